@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { quoteString } from '../../src/core/sql/quote.js';
+import { quoteString } from '../../core/sql/quote.js';
 import { eachBackend } from '../support/hosts.js';
 import { onMysql } from '../support/upstream.js';
 import { adviceRows } from './advice-for.js';

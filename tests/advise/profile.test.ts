@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ColumnProfiler } from '../../src/analyse/advise/profile/column-profile.js';
-import { isJsonDocument } from '../../src/analyse/advise/profile/is-json.js';
-import { limitsFor } from '../../src/analyse/advise/profile/limits.js';
-import { byteOrder } from '../../src/analyse/advise/profile/row-order.js';
-import { formatScaled } from '../../src/core/decimal-text.js';
-import { batchOf } from '../../src/core/result.js';
-import { parseType } from '../../src/core/type-text.js';
+import { ColumnProfiler } from '../../analyse/advise/profile/column-profile.js';
+import { isJsonDocument } from '../../analyse/advise/profile/is-json.js';
+import { limitsFor } from '../../analyse/advise/profile/limits.js';
+import { byteOrder } from '../../analyse/advise/profile/row-order.js';
+import { formatScaled } from '../../core/decimal-text.js';
+import { batchOf } from '../../core/result.js';
+import { parseType } from '../../core/type-text.js';
 
 function profileOf(typeText, values, batchRows = 1000, limits = limitsFor(1)) {
   const column = { name: 'c', type: parseType(typeText), nullable: true };

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { parseScaled } from '../../src/core/decimal-text.js';
-import { createHost, type Host } from '../../src/host/index.js';
+import { parseScaled } from '../../core/decimal-text.js';
+import { createHost, type Host } from '../../host/index.js';
 import { textResult } from '../support/mariadb.js';
 import { hasUpstream, numbersTo, onMysql, startUpstream } from '../support/upstream.js';
 import { adviceRows } from './advice-for.js';

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { learnWeights } from '../../src/analyse/collation/learn-weights.js';
-import { compareCells, textOrder } from '../../src/analyse/collation/text-order.js';
-import { readAll } from '../../src/core/result.js';
-import { textLiteral } from '../../src/core/sql/quote.js';
+import { learnWeights } from '../../analyse/collation/learn-weights.js';
+import { compareCells, textOrder } from '../../analyse/collation/text-order.js';
+import { readAll } from '../../core/result.js';
+import { textLiteral } from '../../core/sql/quote.js';
 import { hasUpstream, onMysql } from '../support/upstream.js';
 import { useOracle } from './oracle.js';
 

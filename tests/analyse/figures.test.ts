@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { analyse } from '../../src/analyse/index.js';
-import { textAt } from '../../src/core/cells.js';
-import { batchOf } from '../../src/core/result.js';
+import { analyse } from '../../analyse/index.js';
+import { textAt } from '../../core/cells.js';
+import { batchOf } from '../../core/result.js';
 import { columnsOf, driveProcedure } from '../support/drive-procedure.js';
 
 const NAMES = ['name', 'min', 'max', 'minLength', 'maxLength', 'zeros', 'nulls', 'average', 'std', 'type'];

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll } from 'vitest';
-import { openUpstream } from '../../src/backends/upstream/index.js';
-import { familyOf } from '../../src/core/sql-type.js';
+import { openUpstream } from '../../backends/upstream/index.js';
+import { familyOf } from '../../core/sql-type.js';
 import { startHost } from '../support/hosts.js';
 import { textResult } from '../support/mariadb.js';
 import { startUpstream } from '../support/upstream.js';

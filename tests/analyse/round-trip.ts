@@ -1,5 +1,5 @@
-import { parseScaled } from '../../src/core/decimal-text.js';
-import { familyOf, isNumeric } from '../../src/core/sql-type.js';
+import { parseScaled } from '../../core/decimal-text.js';
+import { familyOf, isNumeric } from '../../core/sql-type.js';
 import { textResult } from '../support/mariadb.js';
 
 const FRACTION = /^(-?\d+)\.(\d*?)0*$/;

@@ -2,11 +2,11 @@ import { execFileSync } from 'node:child_process';
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { csvFormat } from '../../src/cli/output/delimited-formats.js';
-import { harmless } from '../../src/cli/output/harmless.js';
-import { jsonFormat } from '../../src/cli/output/json-format.js';
-import { TableFormat } from '../../src/cli/output/table-format.js';
-import { batchOf, parseType } from '../../src/host/toolkit.js';
+import { csvFormat } from '../../cli/output/delimited-formats.js';
+import { harmless } from '../../cli/output/harmless.js';
+import { jsonFormat } from '../../cli/output/json-format.js';
+import { TableFormat } from '../../cli/output/table-format.js';
+import { batchOf, parseType } from '../../host/toolkit.js';
 import { rowhook } from '../support/cli.js';
 import { hasMariadb, startMariadb } from '../support/mariadb.js';
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ByteCopier, SHORT_BYTES } from '../../src/core/byte-copier.js';
+import { ByteCopier, SHORT_BYTES } from '../../core/byte-copier.js';
 
 const SIZE = 400;
 const byte = fc.oneof({ weight: 30, arbitrary: fc.nat(0x7f) }, fc.nat(0xff));

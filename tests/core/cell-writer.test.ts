@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { CellWriter } from '../../src/core/cell-writer.js';
-import { textAt, valueAt } from '../../src/core/cells.js';
-import { convertVector } from '../../src/core/convert-vector.js';
-import { formatScaled } from '../../src/core/decimal-text.js';
-import { formatType, parseType } from '../../src/core/type-text.js';
+import { CellWriter } from '../../core/cell-writer.js';
+import { textAt, valueAt } from '../../core/cells.js';
+import { convertVector } from '../../core/convert-vector.js';
+import { formatScaled } from '../../core/decimal-text.js';
+import { formatType, parseType } from '../../core/type-text.js';
 
 function write(typeText, value) {
   const writer = new CellWriter({ type: parseType(typeText), label: "column 'c'" });

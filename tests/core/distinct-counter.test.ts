@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { batchOf } from '../../src/core/result.js';
-import { DistinctCounter } from '../../src/core/statistics/distinct-counter.js';
-import { hashCells } from '../../src/core/statistics/hash-cells.js';
-import { parseType } from '../../src/core/type-text.js';
+import { batchOf } from '../../core/result.js';
+import { DistinctCounter } from '../../core/statistics/distinct-counter.js';
+import { hashCells } from '../../core/statistics/hash-cells.js';
+import { parseType } from '../../core/type-text.js';
 
 function counterOf(type, values, limit) {
   const columns = [{ name: 'c', type: parseType(type), nullable: false }];

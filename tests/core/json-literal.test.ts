@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { jsonLiteral, SPARE_ZEROS, survivesReading } from '../../src/core/sql/json-literal.js';
+import { jsonLiteral, SPARE_ZEROS, survivesReading } from '../../core/sql/json-literal.js';
 
 test.each([
   ['{"a": [1, 2.5, 100.0, "1.50", "1e5\\"0.10"]}', true],

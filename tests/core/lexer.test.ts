@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { tokenize } from '../../src/core/sql/lexer.js';
-import { quoteName, quoteString } from '../../src/core/sql/quote.js';
-import { splitStatements } from '../../src/core/sql/statement-end.js';
+import { tokenize } from '../../core/sql/lexer.js';
+import { quoteName, quoteString } from '../../core/sql/quote.js';
+import { splitStatements } from '../../core/sql/statement-end.js';
 
 const seen = (sql, mode) => tokenize(sql, mode).tokens.map((token) => `${token.kind}:${token.value}`);
 const awkward = fc.string({ unit: fc.constantFrom(...'\'"`\\\0\n\r%_$#-/*!@.;1e xé') });

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { decodeScript, ScriptDecoder } from '../../src/core/sql/script-decoder.js';
-import { ScriptSplitter } from '../../src/core/sql/script-splitter.js';
+import { decodeScript, ScriptDecoder } from '../../core/sql/script-decoder.js';
+import { ScriptSplitter } from '../../core/sql/script-splitter.js';
 
 function split(pieces) {
   const splitter = new ScriptSplitter((line) => line.startsWith('source '));

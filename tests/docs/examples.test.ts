@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { createProgram } from '../../src/cli/program.js';
+import { createProgram } from '../../cli/program.js';
 import { cleanEnvironment, outcomeOf, ROWHOOK, rowhook } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';
 import { hasCompiler } from '../support/udf.js';

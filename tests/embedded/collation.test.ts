@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { readAll } from '../../src/core/result.js';
+import { readAll } from '../../core/result.js';
 import { hasMariadb } from '../support/mariadb.js';
 import { bothDatabases, outcome } from './oracle.js';
 

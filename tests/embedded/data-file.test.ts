@@ -5,9 +5,9 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { expect, it } from 'vitest';
-import { Engine } from '../../src/backends/embedded/duckdb/engine.js';
-import { openEmbedded } from '../../src/backends/embedded/index.js';
-import { readAll } from '../../src/core/result.js';
+import { Engine } from '../../backends/embedded/duckdb/engine.js';
+import { openEmbedded } from '../../backends/embedded/index.js';
+import { readAll } from '../../core/result.js';
 import { scratchFolder } from '../support/scratch.js';
 
 const folder = scratchFolder();

@@ -1,10 +1,10 @@
 import { afterAll, beforeAll } from 'vitest';
-import { openEmbedded } from '../../src/backends/embedded/index.js';
-import { openUpstream } from '../../src/backends/upstream/index.js';
-import { bytesAt, textAt } from '../../src/core/cells.js';
-import { SqlError } from '../../src/core/errors.js';
-import { familyOf } from '../../src/core/sql-type.js';
-import { formatType } from '../../src/core/type-text.js';
+import { openEmbedded } from '../../backends/embedded/index.js';
+import { openUpstream } from '../../backends/upstream/index.js';
+import { bytesAt, textAt } from '../../core/cells.js';
+import { SqlError } from '../../core/errors.js';
+import { familyOf } from '../../core/sql-type.js';
+import { formatType } from '../../core/type-text.js';
 import { startMariadb } from '../support/mariadb.js';
 
 /** Sessions on the embedded database (`ours`) and on a private MariaDB (`theirs`), for the suite that calls this. */

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { afterEach, beforeEach, describe, expect, it } from 'vitest';
-import { openEmbedded } from '../../src/backends/embedded/index.js';
-import { SqlError } from '../../src/core/errors.js';
-import { batchOf, readAll } from '../../src/core/result.js';
-import { parseType } from '../../src/core/type-text.js';
+import { openEmbedded } from '../../backends/embedded/index.js';
+import { SqlError } from '../../core/errors.js';
+import { batchOf, readAll } from '../../core/result.js';
+import { parseType } from '../../core/type-text.js';
 
 const ENDLESS = 'SELECT COUNT(*) FROM seq_1_to_900000000000 WHERE seq % 7 = 9';
 

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { approxDistinct } from '../../src/functions/approx-distinct.js';
-import { MAX_PERCENTILE_VALUES, percentile } from '../../src/functions/percentile.js';
+import { approxDistinct } from '../../functions/approx-distinct.js';
+import { MAX_PERCENTILE_VALUES, percentile } from '../../functions/percentile.js';
 import { eachBackend } from '../support/hosts.js';
 
 eachBackend('built-in functions', (context) => {

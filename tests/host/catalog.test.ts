@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { createHost } from '../../src/host/index.js';
+import { createHost } from '../../host/index.js';
 import { eachBackend } from '../support/hosts.js';
 import { textResult } from '../support/mariadb.js';
 import { scratchFolder } from '../support/scratch.js';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { defineAggregate, defineFunction, defineProcedure, formatType, runProcedure } from '../../src/host/index.js';
+import { defineAggregate, defineFunction, defineProcedure, formatType, runProcedure } from '../../host/index.js';
 import { eachBackend } from '../support/hosts.js';
 
 const numbered = defineProcedure({

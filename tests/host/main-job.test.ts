@@ -1,8 +1,8 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { batchValues } from '../../src/core/cells.js';
-import { createHost } from '../../src/host/index.js';
+import { batchValues } from '../../core/cells.js';
+import { createHost } from '../../host/index.js';
 import { eachBackend } from '../support/hosts.js';
 import { isInstalled } from '../support/programs.js';
 

@@ -2,7 +2,7 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { afterEach, expect, test } from 'vitest';
-import { createHost } from '../../src/host/index.js';
+import { createHost } from '../../host/index.js';
 
 const ROUTINES = [
   'CREATE FUNCTION spin() RETURNS INT LANGUAGE LUA AS $$ while true do end $$',

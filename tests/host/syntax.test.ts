@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { SqlError } from '../../src/core/errors.js';
-import { tokenize } from '../../src/core/sql/lexer.js';
-import { ClaimFilter } from '../../src/host/catalog/claim-filter.js';
-import { findCallSites } from '../../src/host/syntax/call-sites.js';
-import { textOf } from '../../src/host/syntax/node.js';
-import { Parser } from '../../src/host/syntax/parser.js';
-import { readStatement } from '../../src/host/syntax/read-statement.js';
+import { SqlError } from '../../core/errors.js';
+import { tokenize } from '../../core/sql/lexer.js';
+import { ClaimFilter } from '../../host/catalog/claim-filter.js';
+import { findCallSites } from '../../host/syntax/call-sites.js';
+import { textOf } from '../../host/syntax/node.js';
+import { Parser } from '../../host/syntax/parser.js';
+import { readStatement } from '../../host/syntax/read-statement.js';
 import { generateStatements } from '../planner/statement-generator.js';
 
 const findFunction = (name) => (/^(?:f|(?:c|lua|js)_\w+)$/i.test(name) ? { name, kind: 'function' } : undefined);

@@ -3,7 +3,7 @@ import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, it } from 'vitest';
-import { RecordParser } from '../../src/backends/embedded/load/csv/record-parser.js';
+import { RecordParser } from '../../backends/embedded/load/csv/record-parser.js';
 import { read } from './reading.js';
 
 const CLEAN =

@@ -1,10 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { formatOf } from '../../src/backends/embedded/load/input/file-format.js';
-import { InputFile } from '../../src/backends/embedded/load/input/input-file.js';
-import { readTextTable } from '../../src/backends/embedded/load/read-text-table.js';
-import { textAt } from '../../src/core/cells.js';
-import { formatType } from '../../src/core/type-text.js';
+import { formatOf } from '../../backends/embedded/load/input/file-format.js';
+import { InputFile } from '../../backends/embedded/load/input/input-file.js';
+import { readTextTable } from '../../backends/embedded/load/read-text-table.js';
+import { textAt } from '../../core/cells.js';
+import { formatType } from '../../core/type-text.js';
 import { scratchFolder } from '../support/scratch.js';
 
 const folder = scratchFolder();

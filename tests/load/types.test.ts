@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { parseScaled } from '../../src/core/decimal-text.js';
+import { parseScaled } from '../../core/decimal-text.js';
 import { read } from './reading.js';
 
 const TEXT = 'VARCHAR(255)';

@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
-import { valueAt } from '../../src/core/cells.js';
-import { batchOf } from '../../src/core/result.js';
-import { VectorBuilder } from '../../src/core/vector-builder.js';
-import { defineAggregate } from '../../src/procedures/define-aggregate.js';
-import { defineFunction } from '../../src/procedures/define-function.js';
-import { defineProcedure } from '../../src/procedures/define-procedure.js';
+import { valueAt } from '../../core/cells.js';
+import { batchOf } from '../../core/result.js';
+import { VectorBuilder } from '../../core/vector-builder.js';
+import { defineAggregate } from '../../procedures/define-aggregate.js';
+import { defineFunction } from '../../procedures/define-function.js';
+import { defineProcedure } from '../../procedures/define-procedure.js';
 import { columnsOf, driveProcedure } from '../support/drive-procedure.js';
 
 const failure = (code, message) => expect.objectContaining({ code, message: expect.stringMatching(message) });

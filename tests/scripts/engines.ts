@@ -1,10 +1,10 @@
 import { describe } from 'vitest';
-import { batchValues, valueAt } from '../../src/core/cells.js';
-import { batchOf } from '../../src/core/result.js';
-import { parseType } from '../../src/core/type-text.js';
-import { sliceBatch } from '../../src/core/vector-builder.js';
-import { javascriptLanguage } from '../../src/js-procs/index.js';
-import { luaLanguage } from '../../src/lua/index.js';
+import { batchValues, valueAt } from '../../core/cells.js';
+import { batchOf } from '../../core/result.js';
+import { parseType } from '../../core/type-text.js';
+import { sliceBatch } from '../../core/vector-builder.js';
+import { javascriptLanguage } from '../../js-procs/index.js';
+import { luaLanguage } from '../../lua/index.js';
 
 /** Columns from `{ name: 'SQL type' }`, or from a list of such pairs. */
 export function columnsOf(types) {

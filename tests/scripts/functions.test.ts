@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { batchOf } from '../../src/core/result.js';
+import { batchOf } from '../../core/result.js';
 import { eachEngine } from './engines.js';
 
 eachEngine('a scalar function', ({ scalar, startFunction, load, messages }) => {

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { BATCH_ROWS } from '../../src/core/batch.js';
-import { batchValues } from '../../src/core/cells.js';
-import { batchOf } from '../../src/core/result.js';
-import { formatType } from '../../src/core/type-text.js';
+import { BATCH_ROWS } from '../../core/batch.js';
+import { batchValues } from '../../core/cells.js';
+import { batchOf } from '../../core/result.js';
+import { formatType } from '../../core/type-text.js';
 import { columnsOf, eachEngine } from './engines.js';
 
 const SALES = {

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { batchOf } from '../../src/core/result.js';
-import { normalizeTemporal } from '../../src/core/temporal-text.js';
-import { parseType } from '../../src/core/type-text.js';
-import { VectorBuilder } from '../../src/core/vector-builder.js';
-import { isPlainTemporal } from '../../src/procedures/sandbox/plain-temporal.js';
+import { batchOf } from '../../core/result.js';
+import { normalizeTemporal } from '../../core/temporal-text.js';
+import { parseType } from '../../core/type-text.js';
+import { VectorBuilder } from '../../core/vector-builder.js';
+import { isPlainTemporal } from '../../procedures/sandbox/plain-temporal.js';
 import { columnsOf, eachEngine } from './engines.js';
 
 const DESCRIBE = {

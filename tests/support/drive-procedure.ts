@@ -1,6 +1,6 @@
-import { batchValues } from '../../src/core/cells.js';
-import { batchOf } from '../../src/core/result.js';
-import { parseType } from '../../src/core/type-text.js';
+import { batchValues } from '../../core/cells.js';
+import { batchOf } from '../../core/result.js';
+import { parseType } from '../../core/type-text.js';
 
 export function columnsOf(types) {
   return Object.entries(types).map(([name, type]) => ({ name, type: parseType(type), nullable: true }));

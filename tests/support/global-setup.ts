@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 
-// Runner processes and the command line run from dist/, so it must match src/.
+// Runner processes and the command line run from dist/, so it must match the source.
 export default function build() {
   execFileSync(process.execPath, ['scripts/build.js'], { stdio: 'inherit' });
 }

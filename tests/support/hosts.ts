@@ -1,6 +1,6 @@
 import mysql from 'mysql2/promise';
 import { afterAll, beforeAll, describe } from 'vitest';
-import { createHost } from '../../src/host/index.js';
+import { createHost } from '../../host/index.js';
 import { textResult } from './mariadb.js';
 import { hasUpstream, onMysql, startUpstream } from './upstream.js';
 

@@ -1,8 +1,8 @@
 // biome-ignore-all lint/suspicious/noImplicitAnyLet: tests carry no type annotations
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { charsetNamed, charsetOfCollationId } from '../../src/core/charset.js';
-import { LEGACY_CHARSETS } from '../../src/core/charset-table.js';
+import { charsetNamed, charsetOfCollationId } from '../../core/charset.js';
+import { LEGACY_CHARSETS } from '../../core/charset-table.js';
 import { hasMariadb, startMariadb } from '../support/mariadb.js';
 
 const NAMES = ['utf8mb4', 'utf8mb3', ...Object.keys(LEGACY_CHARSETS)];

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { CAPABILITY, COMMAND, FIELD_TYPE } from '../../src/protocol/constants.js';
-import { readError } from '../../src/protocol/status-packets.js';
+import { CAPABILITY, COMMAND, FIELD_TYPE } from '../../protocol/constants.js';
+import { readError } from '../../protocol/status-packets.js';
 import { textResult } from '../support/mariadb.js';
 import { onMysql } from '../support/upstream.js';
 import { eachFront } from './front.js';

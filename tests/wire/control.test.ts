@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { COMMAND } from '../../src/protocol/constants.js';
+import { COMMAND } from '../../protocol/constants.js';
 import { textResult } from '../support/mariadb.js';
 import { scratchFolder } from '../support/scratch.js';
 import { onMysql } from '../support/upstream.js';

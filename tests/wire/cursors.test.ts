@@ -1,6 +1,6 @@
 import { afterEach, beforeAll, beforeEach, expect, test } from 'vitest';
-import { COMMAND, STATUS } from '../../src/protocol/constants.js';
-import { readError } from '../../src/protocol/status-packets.js';
+import { COMMAND, STATUS } from '../../protocol/constants.js';
+import { readError } from '../../protocol/status-packets.js';
 import { eachBackend } from '../support/hosts.js';
 import { numbersTo } from '../support/upstream.js';
 import { command, query, rawClient } from './raw-client.js';

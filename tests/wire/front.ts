@@ -1,6 +1,6 @@
 import mysql from 'mysql2/promise';
 import { beforeAll } from 'vitest';
-import { createHost } from '../../src/host/index.js';
+import { createHost } from '../../host/index.js';
 import { eachBackend } from '../support/hosts.js';
 
 const ROUTINES = [

@@ -1,8 +1,8 @@
-import { logIn } from '../../src/backends/upstream/log-in.js';
-import { upstreamAddresses } from '../../src/backends/upstream/upstream-address.js';
-import { UpstreamLink } from '../../src/backends/upstream/upstream-link.js';
-import { COMMAND } from '../../src/protocol/constants.js';
-import { ResponseTracker } from '../../src/protocol/response-tracker.js';
+import { logIn } from '../../backends/upstream/log-in.js';
+import { upstreamAddresses } from '../../backends/upstream/upstream-address.js';
+import { UpstreamLink } from '../../backends/upstream/upstream-link.js';
+import { COMMAND } from '../../protocol/constants.js';
+import { ResponseTracker } from '../../protocol/response-tracker.js';
 
 export const command = (code, ...parts) => Buffer.concat([Buffer.of(code), ...parts.map((part) => Buffer.from(part))]);
 export const query = (sql) => command(COMMAND.query, sql);

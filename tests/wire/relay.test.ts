@@ -1,7 +1,7 @@
 // biome-ignore-all lint/suspicious/noImplicitAnyLet: tests carry no type annotations
 import { Readable } from 'node:stream';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest';
-import { CAPABILITY, COMMAND } from '../../src/protocol/constants.js';
+import { CAPABILITY, COMMAND } from '../../protocol/constants.js';
 import { textResult } from '../support/mariadb.js';
 import { hasUpstream, numbersTo, startUpstream } from '../support/upstream.js';
 import { ALL_TYPES } from './all-types.js';

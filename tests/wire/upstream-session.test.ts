@@ -1,12 +1,12 @@
 // biome-ignore-all lint/suspicious/noImplicitAnyLet: tests carry no type annotations
 import fc from 'fast-check';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest';
-import { openUpstream } from '../../src/backends/upstream/index.js';
-import { bytesAt, textAt } from '../../src/core/cells.js';
-import { batchOf, readAll } from '../../src/core/result.js';
-import { textLiteral } from '../../src/core/sql/quote.js';
-import { BIGINT, LONGTEXT } from '../../src/core/sql-type.js';
-import { formatType } from '../../src/core/type-text.js';
+import { openUpstream } from '../../backends/upstream/index.js';
+import { bytesAt, textAt } from '../../core/cells.js';
+import { batchOf, readAll } from '../../core/result.js';
+import { textLiteral } from '../../core/sql/quote.js';
+import { BIGINT, LONGTEXT } from '../../core/sql-type.js';
+import { formatType } from '../../core/type-text.js';
 import { textResult } from '../support/mariadb.js';
 import { hasUpstream, numbersTo, onMysql, startUpstream } from '../support/upstream.js';
 import { ALL_TYPES } from './all-types.js';
