@@ -5,12 +5,13 @@ const ONLY_ON_MYSQL = 'tests/mysql/*.test.ts';
 
 /** The suites that depend on the upstream's kind. They run in front of MariaDB with all others, and again of MySQL. */
 const ALSO_ON_MYSQL = [
-  'advise/{advise,ddl,round-trip}',
+  'analyse/advise/{advise,ddl,round-trip}',
   'analyse/{collation,statements}',
   'clients/*',
   'host/{catalog,procedure-clause,upstream-accounts}',
   'planner/*',
-  'wire/{commands,control,cursors,relay,upstream-session}',
+  'host/server/{commands,control,cursors,relay}',
+  'backends/upstream/*',
 ].map((files) => `tests/${files}.test.ts`);
 
 export default defineConfig({

@@ -1,5 +1,5 @@
 import { getSystemErrorMap } from 'node:util';
-import { messageOf, SqlError } from '../host/toolkit.js';
+import { messageOf, SqlError } from '../core/errors.js';
 
 /** Ends the command with a status. All that there is to say has been said. */
 export class QuietExit extends Error {

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { messageOf } from '../host/toolkit.js';
+import { messageOf } from '../core/errors.js';
 
 const SWITCH_VALUES: ReadonlyMap<string, boolean> = new Map([
   ...['1', 'true', 'yes', 'on'].map((word) => [word, true] as const),

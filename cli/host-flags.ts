@@ -1,7 +1,7 @@
 import { delimiter } from 'node:path';
 import type { Command } from 'commander';
+import { DATE_ORDERS, DECIMAL_MARKS, FILE_FORMATS, IF_EXISTS_ACTIONS, type LoadOptions } from '../core/load-options.js';
 import type { HostOptions } from '../host/index.js';
-import { DATE_ORDERS, DECIMAL_MARKS, FILE_FORMATS, IF_EXISTS_ACTIONS, type LoadOptions } from '../host/toolkit.js';
 import { addFlags, flag, RepeatableFlag, seconds, wholeNumber } from './flags.js';
 
 /** The flags that every command has: the backend, how files are loaded, and how routines run. */

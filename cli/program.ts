@@ -8,7 +8,7 @@ import { serveCommand } from './serve/command.js';
 import { testCommand } from './test/command.js';
 
 export function createProgram(): Command {
-  const { version }: { version: string } = createRequire(import.meta.url)('../../package.json');
+  const { version }: { version: string } = createRequire(import.meta.url)('rowhook/package.json');
   const program = new Command('rowhook')
     .description('PROCEDURE ANALYSE(), and procedures, functions and aggregates in Lua, JavaScript or C, for MySQL')
     .version(version)

@@ -5,7 +5,7 @@ import type { Column } from '../core/column.js';
 import { SqlError, sqlError, type Warning } from '../core/errors.js';
 import { type Result, type RowsResult, readAll } from '../core/result.js';
 import type { SqlMode } from '../core/sql/lexer.js';
-import type { StatementSession } from './statements/statement-session.js';
+import type { StatementSession } from './engine/statements/statement-session.js';
 
 export interface QueryOptions {
   /** Aborting it ends the statement with error 1317. The connection works on. */

@@ -1,16 +1,16 @@
 import type { Value } from '../core/cells.js';
 import { sqlError } from '../core/errors.js';
 import type { Language, Routine } from '../procedures/language.js';
-import { RoutineDirectory } from './catalog/routine-directory.js';
 import { Connection, type QueryOptions, type QueryResult } from './connection.js';
-import type { Runners } from './flow/routine-uses.js';
+import { RoutineDirectory } from './engine/catalog/routine-directory.js';
+import type { RoutineService } from './engine/routine-session.js';
+import { StatementSession } from './engine/statements/statement-session.js';
 import { type BackendOptions, type OpenBackend, openBackend } from './open-backend.js';
-import type { RoutineService, RoutineUse } from './routine-session.js';
 import { type RoutineOptions, routineSettings } from './routine-settings.js';
 import { RoutineLoader } from './runner/routine-loader.js';
+import type { RoutineUse, Runners } from './runner/routine-uses.js';
 import { RunnerPool } from './runner/runner-pool.js';
 import type { Listener, ListenOptions } from './server/listen-options.js';
-import { StatementSession } from './statements/statement-session.js';
 
 export interface HostOptions extends BackendOptions, RoutineOptions {
   /** Told what an operator should know, such as a C library that has gone. */

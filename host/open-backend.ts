@@ -1,7 +1,7 @@
 import type { EmbeddedBackend, EmbeddedOptions } from '../backends/embedded/index.js';
-import type { LoadOptions } from '../backends/embedded/load/load-options.js';
 import type { UpstreamBackend, UpstreamOptions } from '../backends/upstream/index.js';
 import { sqlError } from '../core/errors.js';
+import type { LoadOptions } from '../core/load-options.js';
 
 export interface BackendOptions extends EmbeddedOptions, Omit<UpstreamOptions, 'upstream'> {
   /** A real server, as `mysql://user[:password]@host:port[/db]`, or several of one cluster. Without it, the embedded database. */
@@ -37,7 +37,7 @@ async function openAndLoad(options: BackendOptions): Promise<OpenBackend> {
   // A data file may hold a load that was killed, which loadFiles undoes.
   if (load.length === 0 && data === undefined) return { backend, loadedTables: [] };
   try {
-    const { loadFiles } = await import('../backends/embedded/load/index.js');
+    const { loadFiles } = await import('../backends/files/index.js');
     return { backend, loadedTables: await loadFiles(backend, load, { onNotice, ...loadOptions }) };
   } catch (error) {
     await backend.close();

@@ -1,4 +1,6 @@
-import { familyOf, parseType, quoteName } from '../../host/toolkit.js';
+import { quoteName } from '../../core/sql/quote.js';
+import { familyOf } from '../../core/sql-type.js';
+import { parseType } from '../../core/type-text.js';
 import { harmlessLine } from '../output/harmless.js';
 import type { ColumnAdvice } from './column-advice.js';
 import { obstacleTo, type Table } from './obstacles.js';

@@ -1,7 +1,9 @@
 import { accessSync, constants, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { messageOf } from '../../core/errors.js';
+import { rowsResult } from '../../core/result.js';
+import { sqlType } from '../../core/sql-type.js';
 import type { Host } from '../../host/index.js';
-import { messageOf, rowsResult, sqlType } from '../../host/toolkit.js';
 import type { HostFlags } from '../host-flags.js';
 import type { FormatFlags } from '../output/format-flags.js';
 import { harmless } from '../output/harmless.js';

@@ -1,5 +1,7 @@
+import type { Value } from '../../core/cells.js';
+import { readAll } from '../../core/result.js';
+import { quoteName, textLiteral } from '../../core/sql/quote.js';
 import type { Connection } from '../../host/index.js';
-import { quoteName, readAll, textLiteral, type Value } from '../../host/toolkit.js';
 import { ProgressBar } from '../output/progress-bar.js';
 import { alterTable } from './alter-table.js';
 import { readAdvice } from './column-advice.js';

@@ -1,4 +1,5 @@
-import type { Column, Value } from '../../host/toolkit.js';
+import type { Value } from '../../core/cells.js';
+import type { Column } from '../../core/column.js';
 
 export interface Histogram {
   readonly axis: string;

@@ -1,4 +1,4 @@
-import { quoteName } from '../../host/toolkit.js';
+import { quoteName } from '../../core/sql/quote.js';
 import type { ColumnAdvice } from './column-advice.js';
 
 const MAX_NAME_LENGTH = 64;

@@ -1,14 +1,9 @@
-import {
-  batchOf,
-  familyOf,
-  integerRange,
-  isNumeric,
-  parseScaled,
-  SqlError,
-  type SqlType,
-  type Token,
-  textAt,
-} from '../../host/toolkit.js';
+import { textAt } from '../../core/cells.js';
+import { parseScaled } from '../../core/decimal-text.js';
+import { SqlError } from '../../core/errors.js';
+import { batchOf } from '../../core/result.js';
+import type { Token } from '../../core/sql/lexer.js';
+import { familyOf, integerRange, isNumeric, type SqlType } from '../../core/sql-type.js';
 import type { ColumnDefinition, TableDefinition } from './table-definition.js';
 
 export interface Table extends TableDefinition {

@@ -1,4 +1,5 @@
-import type { Column, Value } from '../../host/toolkit.js';
+import type { Value } from '../../core/cells.js';
+import type { Column } from '../../core/column.js';
 import type { ColumnAdvice } from './column-advice.js';
 
 /** The analysis of one table or query. */

@@ -1,4 +1,8 @@
-import { isError, readType, type SqlType, type Token, TokenCursor } from '../../host/toolkit.js';
+import { isError } from '../../core/errors.js';
+import type { Token } from '../../core/sql/lexer.js';
+import { TokenCursor } from '../../core/sql/token-cursor.js';
+import type { SqlType } from '../../core/sql-type.js';
+import { readType } from '../../core/type-text.js';
 
 export interface ColumnDefinition {
   readonly name: string;

@@ -1,5 +1,7 @@
 import { statSync } from 'node:fs';
-import { quoteName, type SqlMode, TokenCursor } from '../../host/toolkit.js';
+import type { SqlMode } from '../../core/sql/lexer.js';
+import { quoteName } from '../../core/sql/quote.js';
+import { TokenCursor } from '../../core/sql/token-cursor.js';
 
 export interface TableName {
   readonly schema?: string | undefined;

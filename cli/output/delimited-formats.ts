@@ -1,4 +1,6 @@
-import { type Column, familyOf, textAt } from '../../host/toolkit.js';
+import { textAt } from '../../core/cells.js';
+import type { Column } from '../../core/column.js';
+import { familyOf } from '../../core/sql-type.js';
 import { ByteSink, escapesOf } from './byte-sink.js';
 import type { ResultFormat } from './result-format.js';
 

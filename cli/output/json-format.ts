@@ -1,13 +1,8 @@
-import {
-  bytesAt,
-  type Column,
-  familyOf,
-  formatFloating,
-  type SqlType,
-  uniqueNames,
-  type Vector,
-  valueAt,
-} from '../../host/toolkit.js';
+import type { Vector } from '../../core/batch.js';
+import { bytesAt, valueAt } from '../../core/cells.js';
+import { type Column, uniqueNames } from '../../core/column.js';
+import { formatFloating } from '../../core/float-text.js';
+import { familyOf, type SqlType } from '../../core/sql-type.js';
 import { ByteSink, escapesOf } from './byte-sink.js';
 import type { ResultFormat } from './result-format.js';
 

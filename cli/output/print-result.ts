@@ -1,4 +1,5 @@
-import type { Column, RowsResult } from '../../host/toolkit.js';
+import type { Column } from '../../core/column.js';
+import type { RowsResult } from '../../core/result.js';
 import { csvFormat, tsvFormat } from './delimited-formats.js';
 import type { FormatFlags } from './format-flags.js';
 import { harmless } from './harmless.js';

@@ -1,4 +1,4 @@
-import type { Batch } from '../../host/toolkit.js';
+import type { Batch } from '../../core/batch.js';
 
 /**
  * Turns one result into output. Nothing comes before the first rows, so a statement that fails early prints nothing.

@@ -1,6 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import stringWidth from 'string-width';
-import { type Batch, bytesAt, type Column, familyOf, type SqlType, textAt, type Vector } from '../../host/toolkit.js';
+import type { Batch, Vector } from '../../core/batch.js';
+import { bytesAt, textAt } from '../../core/cells.js';
+import type { Column } from '../../core/column.js';
+import { familyOf, type SqlType } from '../../core/sql-type.js';
 import { harmless } from './harmless.js';
 
 const PLAIN_ASCII = /^[ -~]*$/;

@@ -1,4 +1,6 @@
-import { type Batch, batchBytes, type Column, isNumeric } from '../../host/toolkit.js';
+import { type Batch, batchBytes } from '../../core/batch.js';
+import type { Column } from '../../core/column.js';
+import { isNumeric } from '../../core/sql-type.js';
 import { harmlessLine } from './harmless.js';
 import type { ResultFormat } from './result-format.js';
 import { shownRows, widthOf } from './shown-cells.js';

@@ -1,4 +1,5 @@
-import type { Batch, Column } from '../../host/toolkit.js';
+import type { Batch } from '../../core/batch.js';
+import type { Column } from '../../core/column.js';
 import { harmlessLine } from './harmless.js';
 import type { ResultFormat } from './result-format.js';
 import { shownRows, widthOf } from './shown-cells.js';

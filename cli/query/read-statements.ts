@@ -1,7 +1,9 @@
 import { createReadStream } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { ScriptDecoder, ScriptSplitter, type ScriptStatement, type SqlMode } from '../../host/toolkit.js';
+import type { SqlMode } from '../../core/sql/lexer.js';
+import { ScriptDecoder } from '../../core/sql/script-decoder.js';
+import { ScriptSplitter, type ScriptStatement } from '../../core/sql/script-splitter.js';
 import { describeSystemError } from '../failure.js';
 
 const MAX_SOURCE_DEPTH = 16;

@@ -1,6 +1,6 @@
 import { addAbortSignal } from 'node:stream';
+import { SqlError } from '../../core/errors.js';
 import type { Host } from '../../host/index.js';
-import { SqlError } from '../../host/toolkit.js';
 import { describeError, QuietExit } from '../failure.js';
 import type { FormatFlags } from '../output/format-flags.js';
 import { OutputClosed, tell } from '../output/streams.js';

@@ -1,5 +1,6 @@
+import { SqlError } from '../../core/errors.js';
+import type { ScriptStatement } from '../../core/sql/script-splitter.js';
 import type { Connection } from '../../host/index.js';
-import { type ScriptStatement, SqlError } from '../../host/toolkit.js';
 import type { FormatFlags } from '../output/format-flags.js';
 import { printResult } from '../output/print-result.js';
 import { tell } from '../output/streams.js';

@@ -1,5 +1,6 @@
 import { Command } from 'commander';
-import { LISTEN_DEFAULTS as DEFAULTS, type ListenOptions } from '../../host/toolkit.js';
+import type { ListenOptions } from '../../host/server/listen-options.js';
+import { LISTEN_DEFAULTS as DEFAULTS } from '../../host/server/listen-options.js';
 import { addFlags, flag, seconds, wholeNumber, withExamples } from '../flags.js';
 import { addHostFlags, type HostFlags } from '../host-flags.js';
 

@@ -1,4 +1,4 @@
-import type { Listener, ListenOptions } from '../../host/toolkit.js';
+import type { Listener, ListenOptions } from '../../host/server/listen-options.js';
 import type { HostFlags } from '../host-flags.js';
 import { openHost } from '../open-host.js';
 import { tell } from '../output/streams.js';

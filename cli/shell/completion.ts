@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import type { CompleterResult } from 'node:readline';
+import { quoteName } from '../../core/sql/quote.js';
 import type { Connection, Host } from '../../host/index.js';
-import { quoteName } from '../../host/toolkit.js';
 
 const BUILT_IN_PROCEDURES = ['ANALYSE', 'ADVISE', 'LUA', 'JS'];
 const KEYWORDS = [

@@ -1,5 +1,7 @@
+import { isError } from '../../core/errors.js';
+import { tokenize } from '../../core/sql/lexer.js';
+import { ScriptSplitter, type ScriptStatement } from '../../core/sql/script-splitter.js';
 import type { Connection, Host } from '../../host/index.js';
-import { isError, ScriptSplitter, type ScriptStatement, tokenize } from '../../host/toolkit.js';
 import { describeError } from '../failure.js';
 import type { FormatFlags } from '../output/format-flags.js';
 import { OutputClosed, tell } from '../output/streams.js';

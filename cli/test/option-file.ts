@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { Command } from 'commander';
-import { decodeScript, messageOf } from '../../host/toolkit.js';
+import { messageOf } from '../../core/errors.js';
+import { decodeScript } from '../../core/sql/script-decoder.js';
 import { addHostFlags, type HostFlags } from '../host-flags.js';
 import { findFile, type TestCase } from './test-files.js';
 

@@ -1,12 +1,12 @@
 import { copyFileSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
-import { accountOf } from '../../host/text-client.js';
 import type { HostFlags } from '../host-flags.js';
 import { openHost } from '../open-host.js';
 import { EarlyEnd, Interpreter } from './language/interpreter.js';
 import { TestSession } from './language/test-session.js';
 import type { TestCase } from './test-files.js';
+import { accountOf } from './text-client.js';
 
 /** Statements that a test has left running get this long before its host closes. */
 const DRAIN_SECONDS = 0.1;

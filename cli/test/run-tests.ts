@@ -1,4 +1,4 @@
-import { messageOf } from '../../host/toolkit.js';
+import { messageOf } from '../../core/errors.js';
 import { QuietExit } from '../failure.js';
 import type { HostFlags } from '../host-flags.js';
 import { OutputClosed, writeOut } from '../output/streams.js';

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
-import { decodeScript } from '../../host/toolkit.js';
+import { decodeScript } from '../../core/sql/script-decoder.js';
 import { describeSystemError } from '../failure.js';
 import { toByteText } from './language/byte-text.js';
 

@@ -29,7 +29,7 @@ export class RoutineLoader {
 
   async load(source: RoutineSource): Promise<Routine> {
     if ('routine' in source) return source.routine;
-    if ('builtIn' in source) return (await import('../catalog/built-ins.js')).BUILT_INS.get(source.builtIn)!;
+    if ('builtIn' in source) return (await import('./built-ins.js')).BUILT_INS.get(source.builtIn)!;
     const routine = this.#compiled.get(source.key) ?? (await this.#compile(source));
     this.#compiled.delete(source.key);
     this.#compiled.set(source.key, routine);

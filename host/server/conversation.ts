@@ -7,7 +7,7 @@ import { statementEnd } from '../../core/sql/statement-end.js';
 import type { ResultFormat } from '../../protocol/column-definition.js';
 import { CAPABILITY, STATUS } from '../../protocol/constants.js';
 import { writeEof, writeError, writeOk } from '../../protocol/status-packets.js';
-import type { RoutineSession } from '../routine-session.js';
+import type { RoutineSession } from '../engine/routine-session.js';
 import type { Client } from './client.js';
 import { sendRows, waitForClient } from './result-sender.js';
 

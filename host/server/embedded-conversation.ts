@@ -10,7 +10,7 @@ import { beginColumnDefinition } from '../../protocol/column-definition.js';
 import { CAPABILITY, COMMAND, NULL_CELL, STATUS } from '../../protocol/constants.js';
 import { type Credentials, readChangeUser } from '../../protocol/handshake.js';
 import { writeEof } from '../../protocol/status-packets.js';
-import type { RoutineSession } from '../routine-session.js';
+import type { RoutineSession } from '../engine/routine-session.js';
 import type { Client } from './client.js';
 import { type ControlStatement, controlStatement } from './control-statement.js';
 import { Conversation } from './conversation.js';

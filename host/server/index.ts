@@ -1,6 +1,6 @@
 import type { EmbeddedBackend } from '../../backends/embedded/index.js';
 import type { UpstreamBackend } from '../../backends/upstream/index.js';
-import type { RoutineService } from '../routine-session.js';
+import type { RoutineService } from '../engine/routine-session.js';
 import type { Listener, ListenOptions } from './listen-options.js';
 import { openLog } from './log.js';
 import { MysqlListener } from './mysql-listener.js';

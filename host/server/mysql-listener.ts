@@ -4,7 +4,7 @@ import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import type { EmbeddedBackend } from '../../backends/embedded/index.js';
 import type { UpstreamBackend } from '../../backends/upstream/index.js';
 import { isError, messageOf, SqlError, sqlError, toSqlError } from '../../core/errors.js';
-import type { RoutineService } from '../routine-session.js';
+import type { RoutineService } from '../engine/routine-session.js';
 import { isLoopback } from './addresses.js';
 import { bindPort, bindSocket } from './bind.js';
 import { loadCertificates, type TlsWrapper } from './certificates.js';

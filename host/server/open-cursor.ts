@@ -2,7 +2,7 @@ import { type Batch, batchBytes } from '../../core/batch.js';
 import type { Column } from '../../core/column.js';
 import type { RowsResult } from '../../core/result.js';
 import { sliceBatch } from '../../core/vector-builder.js';
-import { Spool, type Spooled } from '../flow/spool.js';
+import { Spool, type Spooled } from '../engine/executor/spool.js';
 
 /** A result that a client fetches piece by piece. It is put aside whole, because other statements may come between. */
 export class OpenCursor {

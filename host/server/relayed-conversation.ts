@@ -8,7 +8,7 @@ import { sqlError } from '../../core/errors.js';
 import type { Result } from '../../core/result.js';
 import { splitStatements } from '../../core/sql/statement-end.js';
 import { COMMAND, LAST_STATEMENT, STATUS } from '../../protocol/constants.js';
-import type { RoutineSession } from '../routine-session.js';
+import type { RoutineSession } from '../engine/routine-session.js';
 import type { Client } from './client.js';
 import { controlStatement, mightBeControl } from './control-statement.js';
 import { Conversation } from './conversation.js';

@@ -1,4 +1,4 @@
-import type { RoutineService } from '../routine-session.js';
+import type { RoutineService } from '../engine/routine-session.js';
 import type { TlsWrapper } from './certificates.js';
 import type { Client } from './client.js';
 import type { Log } from './log.js';

@@ -6,7 +6,8 @@ import { csvFormat } from '../../cli/output/delimited-formats.js';
 import { harmless } from '../../cli/output/harmless.js';
 import { jsonFormat } from '../../cli/output/json-format.js';
 import { TableFormat } from '../../cli/output/table-format.js';
-import { batchOf, parseType } from '../../host/toolkit.js';
+import { batchOf } from '../../core/result.js';
+import { parseType } from '../../core/type-text.js';
 import { rowhook } from '../support/cli.js';
 import { hasMariadb, startMariadb } from '../support/mariadb.js';
 

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { delimiter, join } from 'node:path';
 import mysql from 'mysql2/promise';
@@ -23,7 +23,9 @@ test('--version, and --help with examples for each command', async () => {
 });
 
 test('the manual has every flag', () => {
-  const manual = ['command-line', 'testing', 'advise'].map((page) => fromRoot(`docs/${page}.md`)).join('');
+  const manual = readdirSync(join(import.meta.dirname, '../../docs'))
+    .map((page) => fromRoot(`docs/${page}`))
+    .join('');
   const flags = createProgram().commands.flatMap(({ options }) => options.map(({ long }) => long));
   expect(flags.filter((flag) => !new RegExp(`${flag}(?![\\w-])`).test(manual))).toEqual([]);
 });

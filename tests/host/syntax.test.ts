@@ -2,11 +2,11 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { SqlError } from '../../core/errors.js';
 import { tokenize } from '../../core/sql/lexer.js';
-import { ClaimFilter } from '../../host/catalog/claim-filter.js';
-import { findCallSites } from '../../host/syntax/call-sites.js';
-import { textOf } from '../../host/syntax/node.js';
-import { Parser } from '../../host/syntax/parser.js';
-import { readStatement } from '../../host/syntax/read-statement.js';
+import { ClaimFilter } from '../../host/engine/catalog/claim-filter.js';
+import { findCallSites } from '../../host/engine/syntax/call-sites.js';
+import { textOf } from '../../host/engine/syntax/node.js';
+import { Parser } from '../../host/engine/syntax/parser.js';
+import { readStatement } from '../../host/engine/syntax/read-statement.js';
 import { generateStatements } from '../planner/statement-generator.js';
 
 const findFunction = (name) => (/^(?:f|(?:c|lua|js)_\w+)$/i.test(name) ? { name, kind: 'function' } : undefined);

@@ -2,13 +2,13 @@
 import { readFileSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { makeCertificate } from '../host/server/certificates.js';
+import { startFront } from '../host/server/front.js';
+import { runClient } from '../host/server/run-program.js';
 import { textResult } from '../support/mariadb.js';
 import { mysqlProgram } from '../support/mysql-server.js';
 import { scratchFolder } from '../support/scratch.js';
 import { hasUpstream, startUpstream } from '../support/upstream.js';
-import { makeCertificate } from '../wire/certificates.js';
-import { startFront } from '../wire/front.js';
-import { runClient } from '../wire/run-program.js';
 
 const folder = scratchFolder();
 const PASSWORD = 'a password of more than twenty bytes';

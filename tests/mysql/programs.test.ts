@@ -1,8 +1,8 @@
 import { beforeAll, expect, test } from 'vitest';
+import { ALL_TYPES } from '../host/server/all-types.js';
+import { eachFront } from '../host/server/front.js';
+import { runClient } from '../host/server/run-program.js';
 import { mysqlProgram } from '../support/mysql-server.js';
-import { ALL_TYPES } from '../wire/all-types.js';
-import { eachFront } from '../wire/front.js';
-import { runClient } from '../wire/run-program.js';
 
 eachFront("MySQL's programs", (context) => {
   const run = (name, port, ...args) => runClient(mysqlProgram(name), port, '-uroot', ...args);

@@ -1,4 +1,4 @@
-import { SqlError } from '../../../host/toolkit.js';
+import { SqlError } from '../../../core/errors.js';
 import { fromByteText, toByteText, trimSpace } from './byte-text.js';
 import type { TestCommand } from './test-reader.js';
 import type { TestSession } from './test-session.js';

@@ -1,4 +1,4 @@
-import { type Account, type TextAnswer, TextClient } from '../../../host/text-client.js';
+import { type Account, type TextAnswer, TextClient } from '../text-client.js';
 
 const MAX_CONNECTIONS = 128;
 const CLOSED = '-closed_connection-';

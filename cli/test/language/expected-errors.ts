@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import type { SqlError } from '../../../host/toolkit.js';
+import type { SqlError } from '../../../core/errors.js';
 
 const SUCCESS_STATE = '00000';
 const NAMED_CODES = readFileSync(new URL('error-names.txt', import.meta.url), 'latin1').matchAll(/^(\d+) (\w+)/gm);

@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
-import { messageOf } from '../../../host/toolkit.js';
+import { messageOf } from '../../../core/errors.js';
 import { findFile, readByteText } from '../test-files.js';
 import { fromByteText } from './byte-text.js';
 import { handlerFor, singleArgument } from './commands.js';

@@ -1,4 +1,4 @@
-import type { TextResult } from '../../../host/text-client.js';
+import type { TextResult } from '../text-client.js';
 import type { Modifiers } from './modifiers.js';
 
 const MAX_LOG_BYTES = 64 << 20;

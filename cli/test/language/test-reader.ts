@@ -1,4 +1,4 @@
-import { countLines } from '../../../host/toolkit.js';
+import { countLines } from '../../../core/sql/script-decoder.js';
 import { isSpace } from './byte-text.js';
 
 /** One command or statement of a test file. */

@@ -1,5 +1,5 @@
-import type { Account, TextAnswer, TextResult } from '../../../host/text-client.js';
-import type { SqlError } from '../../../host/toolkit.js';
+import type { SqlError } from '../../../core/errors.js';
+import type { Account, TextAnswer, TextResult } from '../text-client.js';
 import { Connections } from './connections.js';
 import { type ExpectedErrors, errorName } from './expected-errors.js';
 import { Modifiers } from './modifiers.js';

@@ -1,0 +1,26 @@
+import type { Session } from '../../core/backend.js';
+import type { Column } from '../../core/column.js';
+import type { Result } from '../../core/result.js';
+import type { RoutineUse } from '../runner/routine-uses.js';
+
+/** What a connection needs of the host: it tells rowhook's statements from the backend's, and runs the former. */
+export interface RoutineSession {
+  /** Cheap. False means that no statement in the text is ours. Only ASCII and routine names matter in it. */
+  mightClaim(sql: string): boolean;
+  /** Whether one statement is ours. It uses the backend session only if `mightClaim` holds. */
+  claims(sql: string): Promise<boolean>;
+  /** Runs a statement that was claimed. Aborting the signal ends it, and its rows, with the signal's reason. */
+  run(sql: string, signal: AbortSignal): Promise<Result>;
+  /** The columns of a claimed statement that may hold `?`. Empty if it has none, or if only running it can tell. */
+  describe(sql: string): Promise<readonly Column[]>;
+  /** Must be told of each statement that went to the backend instead, so that SHOW WARNINGS is the backend's again. */
+  passed(): void;
+  /** For SHOW PROCESSLIST: the routines that are running now. */
+  readonly runningRoutines: readonly string[];
+}
+
+export interface RoutineService {
+  attach(session: Session): RoutineSession;
+  /** Calls `listener` after each use of a routine. */
+  onRoutineUse(listener: (use: RoutineUse) => void): void;
+}

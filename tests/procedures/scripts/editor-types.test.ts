@@ -1,0 +1,42 @@
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { expect, test } from 'vitest';
+import { scratchFolder } from '../../support/scratch.js';
+import { eachEngine } from './engines.js';
+
+const folder = scratchFolder();
+
+test('the declarations check a JavaScript routine that has rowhook installed beside it', () => {
+  mkdirSync(join(folder, 'node_modules'));
+  symlinkSync(resolve('.'), join(folder, 'node_modules/rowhook'));
+  const source = `/** @type {import('rowhook/routine').RowHook} */
+    export function row(ctx, r) { ctx.emit(r); console.log(once('a', (key) => key.length).toFixed()) }
+    /** @type {import('rowhook/routine').AddHook<number[], [number]>} */
+    export function add(list, x) { list.push(x) }
+    /** @type {import('rowhook/routine').RunHook} */
+    export function finish(ctx) { ctx.emitt([]) }`;
+  writeFileSync(join(folder, 'routine.mjs'), source);
+  const flags = ['--noEmit', '--strict', '--allowJs', '--checkJs', '--module', 'nodenext', '--lib', 'es2023'];
+  const { stdout } = spawnSync(resolve('node_modules/.bin/tsc'), [...flags, 'routine.mjs'], {
+    cwd: folder,
+    encoding: 'utf8',
+  });
+  expect(stdout.trim().split('\n')).toEqual([expect.stringMatching(/^routine.mjs\(6,.*'emitt' does not exist/)]);
+});
+
+eachEngine('the editor types', ({ procedure, messages, isLua }) => {
+  test('list what ctx has', async () => {
+    await procedure({
+      lua: 'function init(ctx) for name in pairs(ctx) do print(name) end end',
+      js: 'export function init(ctx) { for (const name in ctx) print(name) }',
+    });
+    const text = readFileSync(isLua ? 'types/rowhook.lua' : 'types/routine.d.ts', 'utf8');
+    const context = /(class rowhook\.|interface )Context[\s\S]*?\n\n/.exec(text)[0];
+    const declared = Array.from(
+      context.matchAll(/^(?:---@field | {2}(?:readonly )?)(\w+)/gm),
+      ([, name]) => `note: ${name}`,
+    );
+    expect(declared.sort()).toEqual(messages.toSorted());
+  });
+});
