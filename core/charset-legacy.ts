@@ -1,7 +1,7 @@
 import { isAscii } from 'node:buffer';
 import { createRequire } from 'node:module';
 import type Iconv from 'iconv-lite';
-import type { Charset } from './charset.js';
+import type { Charset } from './charset-interface.js';
 import type { CharsetFacts } from './charset-table.js';
 import { isRawByte, RAW_BYTE, TextBuilder } from './charset-utf8.js';
 import { notSupported, sqlError } from './errors.js';

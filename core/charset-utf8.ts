@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import type { Charset } from './charset.js';
+import type { Charset } from './charset-interface.js';
 
 /** A byte that is part of no character is decoded as this code plus its value. */
 export const RAW_BYTE = 0xdc00;

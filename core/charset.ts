@@ -1,21 +1,10 @@
+import type { Charset } from './charset-interface.js';
 import { LegacyCharset } from './charset-legacy.js';
 import { LEGACY_CHARSETS, UTF8MB3_IDS, UTF8MB4_IDS, WIDE_CHARSETS } from './charset-table.js';
 import { Utf8Charset } from './charset-utf8.js';
 import { notSupported } from './errors.js';
 
-/** A character set in which a client speaks. All of them agree on ASCII. */
-export interface Charset {
-  readonly name: string;
-  /** Of its default collation. */
-  readonly collationId: number;
-  readonly maxBytes: number;
-  /** A byte that is part of no character becomes the lone surrogate U+DC00 + byte, so that nothing is lost. */
-  decode(bytes: Buffer): string;
-  /** The inverse of `decode`. A character that the set lacks is an error. */
-  encode(text: string): Buffer;
-  /** Converts UTF-8 as the server converts results: a character that the set lacks becomes `?`. */
-  fromUtf8(bytes: Buffer): Buffer;
-}
+export type { Charset };
 
 export const UTF8: Charset = new Utf8Charset('utf8mb4', 45, 4);
 const UTF8MB3 = new Utf8Charset('utf8mb3', 33, 3);

@@ -1,10 +1,10 @@
 import { type SqlError, sqlError, type Warning } from '../../core/errors.js';
 import { BIGINT } from '../../core/sql-type.js';
-import type { Rows } from './compile/query.js';
+import type { Rows } from './compile/rows.js';
 import type { EngineConnection } from './duckdb/engine-connection.js';
 import { type Catalog, DEFAULT_DATABASE } from './schema/catalog.js';
 import type { QualifiedName, Table, View } from './schema/definitions.js';
-import { isInformationSchema } from './schema/information-schema.js';
+import { isInformationSchema } from './schema/definitions.js';
 import type { TableName } from './syntax/tree.js';
 import { Transaction } from './transaction.js';
 import { type Constant, NULL, textConstant, UNSIGNED_BIGINT } from './values/constant.js';

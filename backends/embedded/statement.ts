@@ -1,11 +1,11 @@
 import type { Value as Cell } from '../../core/cells.js';
 import { type ErrorKind, errorCode, sqlError, type Warning } from '../../core/errors.js';
+import { settled } from './compile/number-type.js';
 import { selectList, withStrictness } from './compile/sql-text.js';
-import { settled } from './compile/to-number.js';
 import type { Value } from './compile/value.js';
 import type { View } from './schema/definitions.js';
 import type { SessionState } from './session-state.js';
-import { MAX_NESTING, tooDeepError } from './syntax/parser.js';
+import { MAX_NESTING, tooDeepError } from './syntax/cursor.js';
 import { unsupported } from './unsupported.js';
 import { type Constant, constantAt, NULL, stringType } from './values/constant.js';
 import { type Moment, momentAt } from './values/temporal.js';

@@ -3,15 +3,16 @@ import { BIGINT, FLOATING_SCALE, sqlType } from '../../../core/sql-type.js';
 import { castSql } from '../duckdb/literals.js';
 import { decimalStorage, MAX_DECIMAL_DIGITS } from '../duckdb/storage-type.js';
 import type { Call, Expression } from '../syntax/tree.js';
+import { contains } from '../syntax/tree-walk.js';
 import { unsupported } from '../unsupported.js';
 import { UNSIGNED_BIGINT } from '../values/constant.js';
-import { compileExpression, contains } from './expression.js';
 import { divide, doubleValue } from './functions/arithmetic.js';
 import { asBits } from './functions/bits.js';
 import { compileGroupConcat, compileJsonAggregate } from './group-concat.js';
 import { groupKeySql, textOrderSql } from './keys.js';
+import { decimalType, scaleOf, settled, wholeDigits } from './number-type.js';
 import { candidates, type Scope } from './scope.js';
-import { asDouble, asNumber, decimalType, scaleOf, settled, wholeDigits } from './to-number.js';
+import { asDouble, asNumber } from './to-number.js';
 import { commonShape } from './unify.js';
 import { collationOf, kindOf, nullable, type Value } from './value.js';
 
@@ -99,7 +100,7 @@ export function compileAggregate(call: Call, scope: Scope): Value {
 /** `over` is empty, or the OVER clause of a window function. */
 export function applyAggregate(call: Call, scope: Scope, over: string): Value {
   const { name, isDistinct } = call;
-  const args = call.args.map((arg) => compileExpression(arg, scope));
+  const args = call.args.map((arg) => scope.compile.expression(arg, scope));
   if (name === 'GROUP_CONCAT' || name.startsWith('JSON_')) {
     if (over) throw unsupported(`${name} as a window function`, 'use it with GROUP BY');
     return (name === 'GROUP_CONCAT' ? compileGroupConcat : compileJsonAggregate)(call, args, scope);

@@ -6,8 +6,9 @@ import { castSql, textSql } from '../duckdb/literals.js';
 import { decimalStorage, integerStorage, MAX_DECIMAL_DIGITS, storageType } from '../duckdb/storage-type.js';
 import { misfit, nullError, storedData, type Target } from '../values/stored-cell.js';
 import { timeMicros } from '../values/temporal.js';
+import { settled, wholeDigits } from './number-type.js';
 import { reusing } from './sql-text.js';
-import { asDouble, asNumber, settled, wholeDigits } from './to-number.js';
+import { asDouble, asNumber } from './to-number.js';
 import { asText } from './to-string.js';
 import { computed, constantSql, kindOf, type Value } from './value.js';
 

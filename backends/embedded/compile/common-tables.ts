@@ -1,10 +1,10 @@
 import { sqlError } from '../../../core/errors.js';
 import { BIGINT } from '../../../core/sql-type.js';
-import type { CommonTable } from '../syntax/tree.js';
+import type { CommonTable, Query } from '../syntax/tree.js';
 import { unsupported } from '../unsupported.js';
 import { assignedSql } from './assign.js';
 import { groupKeySql } from './keys.js';
-import { type CompiledQuery, compileBody, compileQuery, type Rows, renamed, settledRows } from './query.js';
+import { type CompiledQuery, type Rows, renamed, settledRows } from './rows.js';
 import type { Scope } from './scope.js';
 import { selectList } from './sql-text.js';
 import { kindOf, type NamedValue } from './value.js';
@@ -24,7 +24,7 @@ export function withCommonTables(
     const alias = scope.statement.nextAlias();
     const rows =
       (table.mayRecurse && compileRecursive(table, alias, scope)) ||
-      renamed(compileQuery(table.query, scope), table.columns);
+      renamed(scope.compile.query(table.query, scope), table.columns);
     definitions.push(`${alias} AS (${rows.sql})`);
     scope = knowing(scope, table, () => ({ sql: `SELECT * FROM ${alias}`, columns: rows.columns }));
   }
@@ -36,6 +36,10 @@ function knowing(scope: Scope, { name }: CommonTable, use: () => Rows): Scope {
   return { ...scope, commonTables: new Map([...scope.commonTables, [name.toLowerCase(), use]]) };
 }
 
+function compileBranch(body: Query['body'], scope: Scope): CompiledQuery {
+  return scope.compile.query({ kind: 'query', commonTables: [], body, orderBy: [], limit: undefined }, scope);
+}
+
 /** Undefined if the table does not refer to itself after all. Its types are those of its first branches. */
 function compileRecursive(table: CommonTable, alias: string, scope: Scope): Rows | undefined {
   const { body, orderBy, limit, commonTables } = table.query;
@@ -44,7 +48,7 @@ function compileRecursive(table: CommonTable, alias: string, scope: Scope): Rows
     throw unsupported('a recursive table that refers to itself before its last branch', 'merge the recursive branches');
   });
   const seeds = body.branches.slice(0, -1);
-  const anchor = compileBody(seeds.length === 1 ? seeds[0]! : { ...body, branches: seeds }, [], anchorScope);
+  const anchor = compileBranch(seeds.length === 1 ? seeds[0]! : { ...body, branches: seeds }, anchorScope);
   const first = renamed({ ...anchor, isMergeable: false }, table.columns);
   const columns = first.columns.map(({ name, value }): NamedValue => {
     const type = kindOf(value) === 'integer' && value.type.name !== 'BIGINT' ? BIGINT : value.type;
@@ -55,7 +59,7 @@ function compileRecursive(table: CommonTable, alias: string, scope: Scope): Rows
     recurses = true;
     return { sql: `SELECT * FROM ${alias}`, columns };
   });
-  const step = settledRows(compileBody(body.branches.at(-1)!, [], stepScope));
+  const step = settledRows(compileBranch(body.branches.at(-1)!, stepScope));
   if (!recurses) return undefined;
   if (step.columns.length !== columns.length)
     throw sqlError('unionColumnCount', 'The used SELECT statements have a different number of columns');

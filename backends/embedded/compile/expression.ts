@@ -6,7 +6,7 @@ import { compileAggregate, isAggregate } from './aggregate.js';
 import { compileCast } from './cast.js';
 import { comparable, compareRows, isAmong } from './comparison.js';
 import { findFunction } from './functions/index.js';
-import { type CompiledQuery, compileQuery } from './query.js';
+import type { CompiledQuery } from './rows.js';
 import { columnsNamed, innerScope, resolveColumn, type Scope } from './scope.js';
 import { compileDefault } from './stored-sql.js';
 import { Coercibility, constantValue, relocated, truthValue, type Value } from './value.js';
@@ -62,7 +62,7 @@ function compileSubquery(query: Query, scope: Scope): CompiledQuery {
   for (let outer: Scope | undefined = scope; outer; outer = outer.outer) depth++;
   if (depth > MAX_SUBQUERY_DEPTH)
     throw sqlError('tooDeep', `Subqueries are nested more than ${MAX_SUBQUERY_DEPTH} levels deep`);
-  return compileQuery(query, innerScope(scope, scope));
+  return scope.compile.query(query, innerScope(scope, scope));
 }
 
 function ofWidth<T>(items: readonly T[], width: number | undefined): readonly T[] {
@@ -123,37 +123,4 @@ function compileCall(call: Call, scope: Scope): Value {
     args.map((arg) => compileExpression(arg, scope)),
     scope.statement,
   );
-}
-
-export function childrenOf(expression: Expression): readonly Expression[] {
-  switch (expression.kind) {
-    case 'call': {
-      const { args, orderBy = [], over } = expression;
-      return [
-        ...args,
-        ...[...orderBy, ...(over?.orderBy ?? [])].map((item) => item.expression),
-        ...(over?.partitionBy ?? []),
-      ];
-    }
-    case 'row':
-      return expression.items;
-    case 'cast':
-      return [expression.operand];
-    case 'quantified':
-      return [expression.left];
-    case 'assignment':
-      return [expression.value];
-    default:
-      return [];
-  }
-}
-
-/** Whether any part of the expressions passes the test. It does not look into subqueries. */
-export function contains(expressions: readonly Expression[], test: (expression: Expression) => boolean): boolean {
-  const pending = [...expressions];
-  for (let next = pending.pop(); next; next = pending.pop()) {
-    if (test(next)) return true;
-    for (const child of childrenOf(next)) pending.push(child);
-  }
-  return false;
 }

@@ -2,7 +2,7 @@ import { LONGTEXT, type SqlType } from '../../../core/sql-type.js';
 import { castSql } from '../duckdb/literals.js';
 import { storageType } from '../duckdb/storage-type.js';
 import { stringType, UNSIGNED_BIGINT } from '../values/constant.js';
-import type { Rows } from './query.js';
+import type { Rows } from './rows.js';
 import { columnNames, selectList } from './sql-text.js';
 import { largest } from './unify.js';
 import { constantSql } from './value.js';

@@ -4,7 +4,6 @@ import { raiseSql } from '../duckdb/engine-error.js';
 import { hostFunction } from '../duckdb/host-functions.js';
 import { castSql, textSql } from '../duckdb/literals.js';
 import type { Call } from '../syntax/tree.js';
-import { compileExpression } from './expression.js';
 import { asJson, jsonKeySql } from './functions/json.js';
 import { groupKeySql, sortKeySql } from './keys.js';
 import type { Scope } from './scope.js';
@@ -49,7 +48,7 @@ export function compileJsonAggregate(call: Call, args: readonly Value[], scope: 
 function joinSql(call: Call, item: string, separator: string, args: readonly Value[], scope: Scope): string {
   const { isDistinct, limit, orderBy = [] } = call;
   const orderings = orderBy.map(({ expression, isDescending }) => {
-    const value = compileExpression(expression, scope);
+    const value = scope.compile.expression(expression, scope);
     const position = expression.kind === 'literal' ? constantNumber(value) : undefined;
     return sortKeySql(args[(position ?? 0) - 1] ?? value) + (isDescending ? ' DESC' : '');
   });

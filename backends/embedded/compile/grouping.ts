@@ -1,11 +1,12 @@
 import { sqlError } from '../../../core/errors.js';
 import { sameName } from '../schema/definitions.js';
 import type { Expression, Select, SelectExpression } from '../syntax/tree.js';
+import { contains } from '../syntax/tree-walk.js';
 import { unsupported } from '../unsupported.js';
 import { isAggregateCall } from './aggregate.js';
-import { compileExpression, contains } from './expression.js';
+import { compileExpression } from './expression.js';
 import { groupKeySql } from './keys.js';
-import { selectedPosition } from './query.js';
+import { selectedPosition } from './rows.js';
 import { candidates, type Grouping, type Scope } from './scope.js';
 import { isVolatile } from './sql-text.js';
 import { type NamedValue, relocated, type Value } from './value.js';

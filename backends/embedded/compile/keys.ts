@@ -1,8 +1,9 @@
 import { hostFunction } from '../duckdb/host-functions.js';
 import { textSql } from '../duckdb/literals.js';
 import { type Collation, foldText, ignoresCase, padsSpaces, textKey, withoutEndSpaces } from '../values/collation.js';
+import { settled } from './number-type.js';
 import { reusing } from './sql-text.js';
-import { memberRank, settled } from './to-number.js';
+import { memberRank } from './to-number.js';
 import { collationOf, constantText, kindOf, type Value } from './value.js';
 
 const foldSql = hostFunction((text: string, trims: number) => foldText(trims ? withoutEndSpaces(text) : text));

@@ -1,9 +1,9 @@
 import { sqlError } from '../../../core/errors.js';
 import type { Table } from '../schema/definitions.js';
 import type { Statement } from '../statement.js';
-import type { Expression, Window } from '../syntax/tree.js';
+import type { Expression, Query, Window } from '../syntax/tree.js';
 import { unsupported } from '../unsupported.js';
-import type { Rows } from './query.js';
+import type { CompiledQuery, Rows } from './rows.js';
 import { isVolatile } from './sql-text.js';
 import { type NamedValue, relocated, type Value } from './value.js';
 
@@ -23,8 +23,15 @@ export interface Grouping {
   rolledUp?(expression: Expression): Value | undefined;
 }
 
+/** The compiler's recursion: each part calls these for the expressions and queries that it contains. */
+export interface Compiler {
+  expression(expression: Expression, scope: Scope): Value;
+  query(query: Query, scope: Scope): CompiledQuery;
+}
+
 /** What the names in an expression can mean. */
 export interface Scope {
+  readonly compile: Compiler;
   readonly statement: Statement;
   /** The database of unqualified tables. */
   readonly database: string | undefined;
@@ -48,13 +55,15 @@ export interface Scope {
   readonly inserted?: readonly NamedValue[] | undefined;
 }
 
-export function emptyScope(statement: Statement, database = statement.session.database): Scope {
-  return { statement, database, commonTables: new Map(), relations: [], columns: [], clause: 'SELECT' };
+/** A scope that sees no table and no column, as that of a view's query or of a column's default. */
+export function detachedScope({ compile, statement }: Pick<Scope, 'compile' | 'statement'>): Scope {
+  const { database } = statement.session;
+  return { compile, statement, database, commonTables: new Map(), relations: [], columns: [], clause: 'SELECT' };
 }
 
 /** The scope of a query block inside `scope`, before its FROM is read. */
 export function innerScope(scope: Scope, outer: Scope | undefined): Scope {
-  return { ...emptyScope(scope.statement), database: scope.database, commonTables: scope.commonTables, outer };
+  return { ...detachedScope(scope), database: scope.database, commonTables: scope.commonTables, outer };
 }
 
 export function withRelations(scope: Scope, ...relations: Relation[]): Scope {

@@ -2,15 +2,17 @@ import { MAX_COLUMNS } from '../../../core/column.js';
 import { sqlError } from '../../../core/errors.js';
 import { sameName } from '../schema/definitions.js';
 import type { Ordering, Select } from '../syntax/tree.js';
+import { contains } from '../syntax/tree-walk.js';
 import { isAggregateCall } from './aggregate.js';
-import { compileExpression, contains } from './expression.js';
+import { compileExpression } from './expression.js';
 import { compileGrouping, type SelectItem } from './grouping.js';
 import { sortKeySql } from './keys.js';
-import { type CompiledQuery, distinctSql, outputsOf, selectedPosition } from './query.js';
+import { settled } from './number-type.js';
+import { type CompiledQuery, distinctSql, outputsOf, selectedPosition } from './rows.js';
 import { candidates, perGroup, relationsNamed, type Scope } from './scope.js';
 import { compileSource, inKeyOrder } from './source.js';
 import { selectList } from './sql-text.js';
-import { asCondition, settled } from './to-number.js';
+import { asCondition } from './to-number.js';
 import type { NamedValue, Value } from './value.js';
 
 export function compileSelect(select: Select, orderBy: readonly Ordering[], base: Scope): CompiledQuery {

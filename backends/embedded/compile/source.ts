@@ -1,17 +1,16 @@
 import { sqlError } from '../../../core/errors.js';
-import { keyRole, primaryKey, type Table, type View } from '../schema/definitions.js';
+import { keyRole, primaryKey, type Table } from '../schema/definitions.js';
 import { informationTable } from '../schema/information-schema.js';
-import { Parser } from '../syntax/parser.js';
-import { readQuery } from '../syntax/read-query.js';
 import type { Join, Source, TableName } from '../syntax/tree.js';
 import { UNSIGNED_BIGINT } from '../values/constant.js';
 import { compare } from './comparison.js';
 import { compileExpression } from './expression.js';
 import { sortKeySql } from './keys.js';
-import { compileQuery, type Rows, renamed } from './query.js';
-import { columnsNamed, emptyScope, innerScope, type Relation, refuseDuplicateNames, type Scope } from './scope.js';
+import { type Rows, renamed } from './rows.js';
+import { columnsNamed, innerScope, type Relation, refuseDuplicateNames, type Scope } from './scope.js';
 import { asCondition } from './to-number.js';
 import { Coercibility, type NamedValue, relocated } from './value.js';
+import { compileView } from './view.js';
 
 const MAX_JOINED_TABLES = 61;
 const MAX_SORTED_ROWS = 100_000;
@@ -28,7 +27,7 @@ export function compileSource(source: Source, scope: Scope): CompiledSource {
   return statement.nested(() => {
     if (source.kind === 'join') return compileJoin(source, scope);
     if (source.kind === 'table') return compileNamed(source.table, source.alias, scope);
-    const query = compileQuery(source.query, innerScope(scope, scope.outer));
+    const query = scope.compile.query(source.query, innerScope(scope, scope.outer));
     return derivedSource(renamed(query, source.columns), source.alias, scope);
   });
 }
@@ -77,7 +76,7 @@ function compileNamed(name: TableName, alias: string, scope: Scope): CompiledSou
   if (staged) return derivedSource(staged, alias, scope);
   const qualified = statement.session.qualify(name, scope.database);
   const generated =
-    informationTable(qualified, statement) ?? (statement.session.find(qualified) ? undefined : sequence(name.name));
+    informationTable(qualified, scope) ?? (statement.session.find(qualified) ? undefined : sequence(name.name));
   statement.allowFor(generated?.sql ?? '');
   if (generated) return derivedSource(generated, alias, scope, qualified.database);
   const found = statement.session.require(qualified);
@@ -86,20 +85,6 @@ function compileNamed(name: TableName, alias: string, scope: Scope): CompiledSou
   const relation = tableRelation(found, from, alias);
   statement.readsTables = true;
   return { sql: `${found.storage} AS ${from}`, relations: [relation], columns: relation.columns };
-}
-
-export function compileView(view: View, { statement }: Scope): Rows {
-  const scope = { ...emptyScope(statement), database: view.context };
-  if (!statement.viewsUsed.has(view)) statement.allowFor(view.query.text);
-  const rows = renamed(compileQuery(readQuery(new Parser(view.query)), scope), undefined);
-  statement.viewsUsed.add(view);
-  const columns = view.selected.map((name, index) => {
-    const column = rows.columns[index]?.name === name ? rows.columns[index] : columnsNamed(rows.columns, name)[0];
-    if (!column)
-      throw sqlError('invalidView', `View '${view.database}.${view.name}' references the missing column '${name}'`);
-    return { name: view.columns[index]!, value: { ...column.value, origin: undefined } };
-  });
-  return { sql: rows.sql, columns };
 }
 
 /** MariaDB's tables of numbers, such as seq_1_to_100 and seq_0_to_20_step_5. */

@@ -1,20 +1,18 @@
 import { sqlError } from '../../../core/errors.js';
 import { type ColumnDefinition, columnIndex, type StoredSql } from '../schema/definitions.js';
 import { Parser } from '../syntax/parser.js';
-import { readExpression } from '../syntax/read-expression.js';
 import { NULL, textConstant } from '../values/constant.js';
 import { assignedSql } from './assign.js';
-import { compileExpression } from './expression.js';
-import { emptyScope, type Scope } from './scope.js';
+import { detachedScope, type Scope } from './scope.js';
 import { constantValue, relocated, type Value } from './value.js';
 
 export function compileStored(sql: StoredSql, scope: Scope): Value {
-  return compileExpression(readExpression(new Parser(sql)), scope);
+  return scope.compile.expression(new Parser(sql).expression(), scope);
 }
 
 /** What a column is given when an INSERT leaves it out. */
-export function defaultOf(column: ColumnDefinition, { statement }: Scope): Value {
-  if (column.default) return compileStored(column.default, emptyScope(statement));
+export function defaultOf(column: ColumnDefinition, scope: Scope): Value {
+  if (column.default) return compileStored(column.default, detachedScope(scope));
   if (column.nullable || column.autoIncrement || column.generated) return constantValue(NULL);
   if (column.type.name === 'ENUM') return constantValue(textConstant(column.type.members?.[0] ?? ''));
   throw sqlError('noDefault', `Field '${column.name}' doesn't have a default value`);

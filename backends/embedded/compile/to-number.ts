@@ -1,15 +1,14 @@
 import { formatScaled, parseScaled } from '../../../core/decimal-text.js';
-import { DOUBLE, INTEGER_BITS, type SqlType, sqlType } from '../../../core/sql-type.js';
+import { DOUBLE, sqlType } from '../../../core/sql-type.js';
 import { hostFunction } from '../duckdb/host-functions.js';
 import { castSql, textSql } from '../duckdb/literals.js';
 import { decimalStorage, MAX_DECIMAL_DIGITS } from '../duckdb/storage-type.js';
 import { bytesAsNumber, numberConstant, UNSIGNED_BIGINT } from '../values/constant.js';
 import { clamp, leadingNumber, truncatedError } from '../values/number-text.js';
+import { decimalType, integerValue, scaleOf, wholeDigits } from './number-type.js';
 import { IS_STRICT, reusing } from './sql-text.js';
 import { asText } from './to-string.js';
 import { computed, constantValue, isString, isTemporal, kindOf, nullable, type Value } from './value.js';
-
-const INTEGER_DIGITS: Readonly<Record<number, number>> = { 8: 3, 16: 5, 24: 8, 32: 10, 64: 19 };
 
 function numberIn(data: string | Buffer, type: string, isStrict: number): string {
   const { number, isWhole } = leadingNumber(String(data), type === 'INTEGER');
@@ -37,28 +36,6 @@ const memberBits = hostFunction((set: string, members: string) => {
   const chosen = new Set(set.split(','));
   return String(members.split(',').reduce((bits, name, i) => (chosen.has(name) ? bits | (1n << BigInt(i)) : bits), 0n));
 });
-
-export function decimalType(wholeDigits: number, digitsAfter: number): SqlType {
-  const scale = Math.min(digitsAfter, MAX_DECIMAL_DIGITS);
-  return sqlType('DECIMAL', { length: Math.min(65, Math.max(wholeDigits + scale, 1)), scale });
-}
-
-/** Of an integer or a DECIMAL: the digits before the point. */
-export function wholeDigits({ type, digits }: Value): number {
-  if (type.name === 'DECIMAL') return type.length - type.scale;
-  if (type.name === 'YEAR') return 4;
-  const bits = Object.entries(INTEGER_BITS).find(([name]) => name === type.name)?.[1] ?? 64;
-  return digits ?? INTEGER_DIGITS[bits]! + (bits === 64 && type.unsigned ? 1 : 0);
-}
-
-export function integerValue(sql: string, digits: number, unsigned: boolean, from: readonly Value[]): Value {
-  const type = sqlType(digits <= 9 ? 'INT' : 'BIGINT', { unsigned, length: Math.min(digits + (unsigned ? 0 : 1), 21) });
-  return { ...computed(sql, type, from), digits: Math.min(digits, 20) };
-}
-
-export function scaleOf(value: Value): number {
-  return value.carriedScale ?? value.type.scale;
-}
 
 /** Whether the value is a string that is read digit by digit where a number is wanted. */
 export function isSpeltNumber(value: Value): boolean {
@@ -133,21 +110,7 @@ export function asDecimal(value: Value, scale: number): string {
   return castSql(decimalIn(text, String(scale), IS_STRICT), storage);
 }
 
-/** Rounds away the digits that a DECIMAL carries but does not show. */
-export function settled(value: Value): Value {
-  if (value.carriedScale === undefined) return value;
-  const sql = castSql(value.sql, decimalStorage(value.type.length + 1, value.type.scale));
-  return { ...value, sql, carriedScale: undefined };
-}
-
 /** A BOOLEAN. */
 export function asCondition(value: Value): string {
   return value.condition ?? `(${asNumber(value).sql} <> 0)`;
-}
-
-/** Shows the digits that a DECIMAL carries, as a variable or a finer column keeps them. */
-export function widened(value: Value): Value {
-  const { carriedScale } = value;
-  if (carriedScale === undefined) return value;
-  return { ...value, type: decimalType(wholeDigits(value), carriedScale), carriedScale: undefined };
 }

@@ -6,8 +6,8 @@ import { castSql } from '../duckdb/literals.js';
 import { type Collation, DEFAULT_COLLATION, ignoresCase } from '../values/collation.js';
 import { stringType } from '../values/constant.js';
 import { timeText } from '../values/temporal.js';
+import { settled, wholeDigits } from './number-type.js';
 import { reusing } from './sql-text.js';
-import { settled, wholeDigits } from './to-number.js';
 import { Coercibility, collationOf, computed, kindOf, type Value } from './value.js';
 
 const printFloat = hostFunction((value: number, isSingle: number, scale: number) =>

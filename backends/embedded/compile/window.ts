@@ -3,7 +3,6 @@ import { BIGINT, sqlType } from '../../../core/sql-type.js';
 import type { Call, Window } from '../syntax/tree.js';
 import { unsupported } from '../unsupported.js';
 import { applyAggregate, isAggregate } from './aggregate.js';
-import { compileExpression } from './expression.js';
 import { groupKeySql, sortKeySql } from './keys.js';
 import type { Scope } from './scope.js';
 import { asCount } from './to-number.js';
@@ -29,7 +28,7 @@ export function compileWindowCall(call: Call, window: Window, scope: Scope): Val
   if (call.args.length < min || call.args.length > max) {
     throw sqlError('syntax', `You have an error in your SQL syntax: wrong number of arguments to ${name}`);
   }
-  const [first, count, fallback] = call.args.map((arg) => compileExpression(arg, inner));
+  const [first, count, fallback] = call.args.map((arg) => scope.compile.expression(arg, inner));
   if (!first) {
     const type = name === 'PERCENT_RANK' || name === 'CUME_DIST' ? sqlType('DOUBLE', { scale: 10 }) : BIGINT;
     return { sql: `${name}()${over}`, type, nullable: false };
@@ -59,9 +58,9 @@ function withBase(window: Window, named: ReadonlyMap<string, Window>): Window {
 }
 
 function windowSql({ partitionBy, orderBy, frame }: Window, scope: Scope): string {
-  const partitions = partitionBy.map((expression) => groupKeySql(compileExpression(expression, scope)));
+  const partitions = partitionBy.map((expression) => groupKeySql(scope.compile.expression(expression, scope)));
   const orderings = orderBy.map(({ expression, isDescending }) => {
-    const value = compileExpression(expression, scope);
+    const value = scope.compile.expression(expression, scope);
     if (isTemporal(value) && /^RANGE.*\d/.test(frame))
       throw unsupported('a RANGE frame over dates', 'order by TO_DAYS(d)');
     return sortKeySql(value) + (isDescending ? ' DESC' : '');

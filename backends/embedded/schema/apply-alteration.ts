@@ -1,6 +1,6 @@
 import { sqlError } from '../../../core/errors.js';
 import { familyOf } from '../../../core/sql-type.js';
-import { outputsOf } from '../compile/query.js';
+import { outputsOf } from '../compile/rows.js';
 import { tableRelation } from '../compile/source.js';
 import { selectList } from '../compile/sql-text.js';
 import { constantValue, type NamedValue } from '../compile/value.js';

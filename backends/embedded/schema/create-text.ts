@@ -2,7 +2,6 @@ import { quoteName, quoteString } from '../../../core/sql/quote.js';
 import { familyOf, isNumeric, type SqlType } from '../../../core/sql-type.js';
 import { formatType } from '../../../core/type-text.js';
 import { Parser } from '../syntax/parser.js';
-import { readExpression } from '../syntax/read-expression.js';
 import { storedData } from '../values/stored-cell.js';
 import type { ColumnDefinition, ForeignKey, KeyDefinition, Table } from './definitions.js';
 
@@ -20,7 +19,7 @@ function nowText({ scale }: SqlType): string {
 export function defaultText(column: ColumnDefinition): { sql: string; plain: string | null } | undefined {
   const { type } = column;
   if (!column.default) return column.nullable && !column.generated ? { sql: 'NULL', plain: null } : undefined;
-  const expression = readExpression(new Parser(column.default));
+  const expression = new Parser(column.default).expression();
   if (expression.kind !== 'literal' || /^'0000-00-00/.test(column.default.text)) {
     const isNow = expression.kind === 'call' && /^(CURRENT_TIMESTAMP|NOW|LOCALTIME)/.test(expression.name);
     const sql = isNow ? nowText(type) : column.default.text;

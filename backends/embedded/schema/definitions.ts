@@ -105,3 +105,9 @@ export function keyRole(table: Table, column: string): 'primary' | 'unique' | 'i
   if (led.some(({ kind, parts }) => kind === 'unique' && parts.length === 1)) return 'unique';
   return led.length > 0 ? 'index' : undefined;
 }
+
+export const INFORMATION_SCHEMA = 'information_schema';
+
+export function isInformationSchema(database: string): boolean {
+  return database.toLowerCase() === INFORMATION_SCHEMA;
+}

@@ -1,28 +1,32 @@
 import { isError, sqlError } from '../../../core/errors.js';
 import { FLOATING_SCALE, familyOf, isNumeric } from '../../../core/sql-type.js';
 import { type Cell, generatedRows } from '../compile/generated-rows.js';
-import type { Rows } from '../compile/query.js';
-import { emptyScope } from '../compile/scope.js';
-import { compileView } from '../compile/source.js';
-import { wholeDigits } from '../compile/to-number.js';
+import { wholeDigits } from '../compile/number-type.js';
+import type { Rows } from '../compile/rows.js';
+import type { Scope } from '../compile/scope.js';
 import { collationOf } from '../compile/value.js';
+import { compileView } from '../compile/view.js';
 import { Statement } from '../statement.js';
 import { columnTypeText, defaultText, extraText } from './create-text.js';
-import { type ColumnDefinition, keyRole, type QualifiedName, type Table, type View } from './definitions.js';
-
-export const INFORMATION_SCHEMA = 'information_schema';
-
-export function isInformationSchema(database: string): boolean {
-  return database.toLowerCase() === INFORMATION_SCHEMA;
-}
+import {
+  type ColumnDefinition,
+  INFORMATION_SCHEMA,
+  isInformationSchema,
+  keyRole,
+  type QualifiedName,
+  type Table,
+  type View,
+} from './definitions.js';
 
 export function byName(a: { readonly name: string }, b: { readonly name: string }): number {
   return a.name < b.name ? -1 : Number(a.name > b.name);
 }
 
-export function columnsOfRelation(item: Table | View, { session }: Statement): readonly ColumnDefinition[] {
+export function columnsOfRelation(item: Table | View, scope: Scope): readonly ColumnDefinition[] {
   if (item.kind === 'table') return item.columns;
-  return compileView(item, emptyScope(new Statement(session))).columns.map(({ name, value }) => {
+  // A statement of its own: describing a view does not read its tables.
+  const statement = new Statement(scope.statement.session);
+  return compileView(item, { ...scope, statement }).columns.map(({ name, value }) => {
     const { type, nullable } = value;
     return { name, type, nullable, collation: familyOf(type) === 'text' ? collationOf(value) : undefined };
   });
@@ -65,9 +69,9 @@ export function tableStatus(item: Table | View): Cell[] {
   return ['InnoDB', 10, 'Dynamic', ...Array.from({ length: 10 }, () => null), item.collation, null, '', item.comment];
 }
 
-function columnRows(item: Table | View, statement: Statement): Cell[][] {
+function columnRows(item: Table | View, scope: Scope): Cell[][] {
   try {
-    return columnsOfRelation(item, statement).map((column, index) => {
+    return columnsOfRelation(item, scope).map((column, index) => {
       const { name, type, nullable, collation, generated } = column;
       const isString = familyOf(type) === 'text' || (familyOf(type) === 'binary' && type.name !== 'BIT');
       const isNumber = isNumeric(type) && type.name !== 'YEAR';
@@ -143,12 +147,12 @@ function usageRows({ database, name: table, keys, foreignKeys }: Table): Cell[][
   ];
 }
 
-type RowMaker = (statement: Statement) => Cell[][];
+type RowMaker = (scope: Scope) => Cell[][];
 
 const eachRelation =
-  (rows: (item: Table | View, statement: Statement) => Cell[][]): RowMaker =>
-  (statement) =>
-    statement.session.catalog.relations.sort(byName).flatMap((item) => rows(item, statement));
+  (rows: (item: Table | View, scope: Scope) => Cell[][]): RowMaker =>
+  (scope) =>
+    scope.statement.session.catalog.relations.sort(byName).flatMap((item) => rows(item, scope));
 const eachTable = (rows: (table: Table) => Cell[][]): RowMaker =>
   eachRelation((item) => (item.kind === 'table' ? rows(item) : []));
 
@@ -159,7 +163,7 @@ const TABLES = new Map<string, readonly [columns: string, RowMaker]>(
   Object.entries({
     SCHEMATA: [
       'CATALOG_NAME SCHEMA_NAME DEFAULT_CHARACTER_SET_NAME DEFAULT_COLLATION_NAME SQL_PATH SCHEMA_COMMENT',
-      ({ session }) =>
+      ({ statement: { session } }) =>
         [{ name: INFORMATION_SCHEMA, collation: 'utf8mb4_general_ci' }, ...session.catalog.databases]
           .sort(byName)
           .map(({ name, collation }) => ['def', name, 'utf8mb4', collation, null, '']),
@@ -239,9 +243,9 @@ export function informationTableNames(): string[] {
 }
 
 /** Undefined for a name in another database. */
-export function informationTable({ database, name }: QualifiedName, statement: Statement): Rows | undefined {
+export function informationTable({ database, name }: QualifiedName, scope: Scope): Rows | undefined {
   if (!isInformationSchema(database)) return undefined;
   const found = TABLES.get(name.toUpperCase());
   if (!found) throw sqlError('unknownTableIn', `Unknown table '${name}' in information_schema`);
-  return generatedRows(found[0].split(/\s+/), found[1](statement));
+  return generatedRows(found[0].split(/\s+/), found[1](scope));
 }

@@ -2,7 +2,7 @@ import { sqlError } from '../../../core/errors.js';
 import type { SessionState } from '../session-state.js';
 import { createTableSql, storageOf, typesOf } from '../writes/scratch.js';
 import type { Definition, QualifiedName, Table } from './definitions.js';
-import { isInformationSchema } from './information-schema.js';
+import { isInformationSchema } from './definitions.js';
 
 function isTemporary(item: Definition): item is Table {
   return item.kind === 'table' && item.isTemporary;

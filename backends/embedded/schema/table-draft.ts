@@ -1,7 +1,8 @@
 import { MAX_COLUMNS } from '../../../core/column.js';
 import { isError, sqlError } from '../../../core/errors.js';
 import { familyOf, type SqlType, type TypeName } from '../../../core/sql-type.js';
-import { emptyScope, refuseDuplicateNames } from '../compile/scope.js';
+import { emptyScope } from '../compile/empty-scope.js';
+import { refuseDuplicateNames } from '../compile/scope.js';
 import { compileStored } from '../compile/stored-sql.js';
 import type { Statement } from '../statement.js';
 import type { ColumnClause, TableElement, TableOptions, TextOptions } from '../syntax/read-table.js';

@@ -11,8 +11,8 @@ import { unsupported } from '../unsupported.js';
 import { withCounter } from '../writes/auto-increment.js';
 import { isSameTable } from '../writes/foreign-keys.js';
 import { Alteration } from './alteration.js';
-import { createView, skipViewOptions } from './create.js';
-import { rename } from './drop.js';
+import { createView, skipViewOptions } from './create-view.js';
+import { rename } from './rename.js';
 
 export function runAlter(parser: Parser, statement: Statement): Promise<Result> {
   parser.expect('ALTER');

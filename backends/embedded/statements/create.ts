@@ -1,24 +1,24 @@
 import { sqlError } from '../../../core/errors.js';
 import { okResult, type Result } from '../../../core/result.js';
 import { familyOf, sqlType } from '../../../core/sql-type.js';
-import { compileQuery, type Rows, renamed, settledRows } from '../compile/query.js';
-import { emptyScope, refuseDuplicateNames } from '../compile/scope.js';
+import { emptyScope } from '../compile/empty-scope.js';
+import { compileQuery } from '../compile/query.js';
+import { type Rows, settledRows } from '../compile/rows.js';
+import { refuseDuplicateNames } from '../compile/scope.js';
 import { collationOf, type NamedValue } from '../compile/value.js';
-import { type ColumnDefinition, columnIndex, type QualifiedName, type Table } from '../schema/definitions.js';
-import { isInformationSchema } from '../schema/information-schema.js';
+import { type ColumnDefinition, columnIndex, isInformationSchema, type Table } from '../schema/definitions.js';
 import { SchemaChange } from '../schema/schema-change.js';
 import { checkName, chooseCollation, TableDraft } from '../schema/table-draft.js';
 import type { Statement } from '../statement.js';
 import type { Parser } from '../syntax/parser.js';
-import { readQuery, seesQuery } from '../syntax/read-query.js';
 import { readElements, readTableOption, type TableOptions } from '../syntax/read-table.js';
+import { seesQuery } from '../syntax/sees-query.js';
 import { unsupported } from '../unsupported.js';
 import { DEFAULT_COLLATION } from '../values/collation.js';
 import { insertQuery } from '../writes/new-rows.js';
 import { runCreateIndex } from './alter-table.js';
-
-/** What to do if the name is taken. */
-type OnExisting = 'fail' | 'keep' | 'replace';
+import { createView, skipViewOptions } from './create-view.js';
+import { mayTake, type OnExisting } from './if-exists.js';
 
 export function runCreate(parser: Parser, statement: Statement): Promise<Result> {
   parser.expect('CREATE');
@@ -35,16 +35,6 @@ export function runCreate(parser: Parser, statement: Statement): Promise<Result>
   if (parser.accept('IF', 'NOT', 'EXISTS')) onExisting = 'keep';
   if (what === 'TABLE') return createTable(parser, statement, onExisting, isTemporary);
   return (what === 'VIEW' ? createView : createDatabase)(parser, statement, onExisting);
-}
-
-export function skipViewOptions(parser: Parser): void {
-  if (parser.accept('ALGORITHM', '=')) parser.next();
-  if (parser.accept('DEFINER', '=')) {
-    parser.next();
-    if (parser.peek().kind === 'variable') parser.next();
-    parser.accept('(', ')');
-  }
-  if (parser.accept('SQL', 'SECURITY')) parser.next();
 }
 
 function createDatabase(parser: Parser, statement: Statement, onExisting: OnExisting): Promise<Result> {
@@ -71,49 +61,6 @@ function createDatabase(parser: Parser, statement: Statement, onExisting: OnExis
   });
 }
 
-/** False if what has the name is to be kept. */
-function mayTake(name: QualifiedName, isTaken: boolean, onExisting: OnExisting, statement: Statement): boolean {
-  checkName(name.name, 'Table');
-  if (!isTaken || onExisting === 'replace') return true;
-  const message = `Table '${name.name}' already exists`;
-  if (onExisting === 'fail') throw sqlError('tableExists', message);
-  statement.warn('Note', 'tableExists', message);
-  return false;
-}
-
-export function createView(parser: Parser, statement: Statement, onExisting: OnExisting): Promise<Result> {
-  const { session } = statement;
-  const name = session.qualify(parser.tableName());
-  const names = parser.is('(') ? parser.identifierList() : undefined;
-  parser.expect('AS');
-  const start = parser.position;
-  const tree = readQuery(parser);
-  const query = { text: parser.textFrom(start), sqlMode: parser.sqlMode };
-  // A view cannot be written to here, so there is nothing for WITH CHECK OPTION to check.
-  if (parser.accept('WITH')) while (parser.acceptAny('CASCADED', 'LOCAL', 'CHECK', 'OPTION'));
-  parser.expectEnd();
-  return SchemaChange.run(session, true, async (change) => {
-    change.requireDatabase(name.database);
-    const old = change.find(name);
-    if (!mayTake(name, old !== undefined, onExisting, statement)) return okResult();
-    if (old?.kind === 'table') throw sqlError('wrongObject', `'${name.database}.${name.name}' is not of type 'VIEW'`);
-    const compiled = compileQuery(tree, emptyScope(statement));
-    if (old && statement.viewsUsed.has(old))
-      throw sqlError('viewRecursion', `\`${name.database}\`.\`${name.name}\` contains view recursion`);
-    const { columns } = renamed(compiled, names);
-    refuseDuplicateNames(columns);
-    change.replace(old, {
-      kind: 'view',
-      ...name,
-      query,
-      columns: columns.map((column) => column.name),
-      selected: compiled.columns.map((column) => column.name),
-      context: session.database,
-    });
-    return okResult();
-  });
-}
-
 function createTable(
   parser: Parser,
   statement: Statement,
@@ -131,7 +78,7 @@ function createTable(
   while (readTableOption(parser, options)) parser.accept(',');
   const onDuplicate =
     ({ IGNORE: 'ignore', REPLACE: 'replace' } as const)[parser.acceptAny('IGNORE', 'REPLACE') ?? ''] ?? 'fail';
-  const tree = parser.accept('AS') || seesQuery(parser) ? readQuery(parser) : undefined;
+  const tree = parser.accept('AS') || seesQuery(parser) ? parser.query() : undefined;
   parser.expectEnd();
   statement.isStrict = true;
 

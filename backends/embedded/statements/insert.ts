@@ -1,19 +1,19 @@
 import { sqlError } from '../../../core/errors.js';
 import { okResult, type Result } from '../../../core/result.js';
 import { isNumeric } from '../../../core/sql-type.js';
+import { emptyScope } from '../compile/empty-scope.js';
 import { compileExpression } from '../compile/expression.js';
-import { compileQuery, type Rows } from '../compile/query.js';
-import { emptyScope } from '../compile/scope.js';
+import { widened } from '../compile/number-type.js';
+import { compileQuery } from '../compile/query.js';
+import type { Rows } from '../compile/rows.js';
 import { defaultOf } from '../compile/stored-sql.js';
-import { widened } from '../compile/to-number.js';
 import { kindOf, type Value } from '../compile/value.js';
 import { columnIndex, type Table } from '../schema/definitions.js';
 import type { Statement } from '../statement.js';
 import type { Parser } from '../syntax/parser.js';
-import { readExpression } from '../syntax/read-expression.js';
 import { readLiteral } from '../syntax/read-literal.js';
 import { readColumnPath } from '../syntax/read-primary.js';
-import { readQuery, seesQuery } from '../syntax/read-query.js';
+import { seesQuery } from '../syntax/sees-query.js';
 import { type Expression, literal, type Query } from '../syntax/tree.js';
 import { unsupported } from '../unsupported.js';
 import { type Constant, NULL } from '../values/constant.js';
@@ -92,7 +92,7 @@ function readRows(parser: Parser): { names: readonly string[] | undefined; sourc
   parser.accept('(', ')');
   const hasNames = parser.is('(') && !seesQuery(parser);
   const names = hasNames ? parser.parenthesized(() => parser.list(() => readColumnPath(parser).at(-1)!)) : undefined;
-  if (!parser.acceptAny('VALUES', 'VALUE')) return { names, source: readQuery(parser) };
+  if (!parser.acceptAny('VALUES', 'VALUE')) return { names, source: parser.query() };
   const readTuple = (): Tuple => {
     parser.accept('ROW');
     return parser.parenthesized(() => (parser.is(')') ? [] : parser.list(() => readCell(parser))));
@@ -104,7 +104,7 @@ function readRows(parser: Parser): { names: readonly string[] | undefined; sourc
 function readCell(parser: Parser): Expression {
   const { keyword } = parser.peek(1);
   const constant = keyword === ',' || keyword === ')' ? readLiteral(parser) : undefined;
-  return constant ? literal(constant) : readExpression(parser);
+  return constant ? literal(constant) : parser.expression();
 }
 
 export function columnPositions(table: Table, names: readonly string[]): number[] {

@@ -3,13 +3,13 @@ import type { Column } from '../../../core/column.js';
 import { sqlError, toSqlError } from '../../../core/errors.js';
 import { okResult, type Result, type RowsResult } from '../../../core/result.js';
 import { familyOf } from '../../../core/sql-type.js';
-import { type CompiledQuery, compileQuery, limited, type Rows, settledRows } from '../compile/query.js';
-import { emptyScope } from '../compile/scope.js';
+import { emptyScope } from '../compile/empty-scope.js';
+import { compileQuery } from '../compile/query.js';
+import { type CompiledQuery, limited, type Rows, settledRows } from '../compile/rows.js';
 import { collationOf } from '../compile/value.js';
 import { interruptedError } from '../duckdb/engine-connection.js';
 import type { Statement } from '../statement.js';
 import type { Parser } from '../syntax/parser.js';
-import { readQuery } from '../syntax/read-query.js';
 import type { Query } from '../syntax/tree.js';
 import { unsupported } from '../unsupported.js';
 import { constantAt } from '../values/constant.js';
@@ -29,13 +29,13 @@ export function selectLimit({ session }: Statement): number | undefined {
 }
 
 export function describeSelect(parser: Parser, statement: Statement): Column[] {
-  const query = readQuery(parser);
+  const query = parser.query();
   parser.expectEnd();
   return columnsOf(compileQuery(withoutAssignments(query).query, emptyScope(statement)));
 }
 
 export async function runSelect(parser: Parser, statement: Statement): Promise<Result> {
-  const { query: tree, assigned } = withoutAssignments(readQuery(parser));
+  const { query: tree, assigned } = withoutAssignments(parser.query());
   parser.expectEnd();
   const { session } = statement;
   if (parser.locksRows && (session.transaction.isOpen || !session.variables.get('autocommit'))) {

@@ -1,12 +1,11 @@
 import { okResult, type Result } from '../../../core/result.js';
 import { BIGINT, DOUBLE, familyOf } from '../../../core/sql-type.js';
+import { emptyScope } from '../compile/empty-scope.js';
 import { compileExpression } from '../compile/expression.js';
-import { emptyScope } from '../compile/scope.js';
-import { widened } from '../compile/to-number.js';
+import { widened } from '../compile/number-type.js';
 import type { SessionState } from '../session-state.js';
 import type { Statement } from '../statement.js';
 import type { Parser } from '../syntax/parser.js';
-import { readExpression, readExpressions } from '../syntax/read-expression.js';
 import { type Expression, literal } from '../syntax/tree.js';
 import { unsupported } from '../unsupported.js';
 import { bytesConstant, type Constant, NULL, stringType, textConstant, UNSIGNED_BIGINT } from '../values/constant.js';
@@ -26,7 +25,7 @@ export function setUserVariable(session: SessionState, name: string, { type, dat
 
 export async function runDo(parser: Parser, statement: Statement): Promise<Result> {
   parser.expect('DO');
-  const expressions = readExpressions(parser);
+  const expressions = parser.expressions();
   parser.expectEnd();
   await statement.evaluate(expressions.map((expression) => compileExpression(expression, emptyScope(statement))));
   return okResult();
@@ -61,7 +60,7 @@ function readItem(parser: Parser, session: SessionState): [Expression | undefine
   if (kind === 'variable' && !value.startsWith('@@')) {
     const name = parser.userVariable();
     parser.expectAny('=', ':=');
-    return [readExpression(parser), (constant) => () => setUserVariable(session, name, constant ?? NULL)];
+    return [parser.expression(), (constant) => () => setUserVariable(session, name, constant ?? NULL)];
   }
   const scope = parser.acceptAny('GLOBAL', 'SESSION', 'LOCAL');
   const isCharacteristic = parser.accept('TRANSACTION') || parser.is('ISOLATION', 'READ');
@@ -97,6 +96,6 @@ function readCharacteristic(parser: Parser): [name: string, value: string] {
 function readSetting(parser: Parser): Expression | undefined {
   if (parser.accept('DEFAULT')) return undefined;
   if (parser.is('ON', 'BINARY', 'ALL')) return literal(textConstant(parser.next().value));
-  const expression = readExpression(parser);
+  const expression = parser.expression();
   return expression.kind === 'column' ? literal(textConstant(expression.path.join('.'))) : expression;
 }

@@ -1,27 +1,26 @@
 import { sqlError } from '../../../core/errors.js';
 import type { Result } from '../../../core/result.js';
 import { quoteName } from '../../../core/sql/quote.js';
+import { emptyScope } from '../compile/empty-scope.js';
 import { compileExpression } from '../compile/expression.js';
 import { type Cell, generatedRows } from '../compile/generated-rows.js';
-import { limitSql } from '../compile/query.js';
-import { emptyScope } from '../compile/scope.js';
+import { limitSql } from '../compile/rows.js';
 import { asCondition } from '../compile/to-number.js';
 import { columnTypeText, createTableText, defaultText, extraText } from '../schema/create-text.js';
 import type { Table, View } from '../schema/definitions.js';
+import { INFORMATION_SCHEMA, isInformationSchema } from '../schema/definitions.js';
 import {
   byName,
   columnsOfRelation,
-  INFORMATION_SCHEMA,
   indexRows,
   informationTableNames,
-  isInformationSchema,
   keyLabel,
   tableStatus,
 } from '../schema/information-schema.js';
 import type { Statement } from '../statement.js';
 import type { Parser } from '../syntax/parser.js';
-import { readExpression } from '../syntax/read-expression.js';
-import { readLimit, seesQuery } from '../syntax/read-query.js';
+import { readLimit } from '../syntax/read-clauses.js';
+import { seesQuery } from '../syntax/sees-query.js';
 import { call, type Expression, literal } from '../syntax/tree.js';
 import { unsupported } from '../unsupported.js';
 import { COLLATIONS, DEFAULT_COLLATION } from '../values/collation.js';
@@ -43,7 +42,7 @@ function listing(names: string, rows: Listing[1]): Listing {
 function filtered([names, cells]: Listing, parser: Parser, statement: Statement, pattern?: string): Promise<Result> {
   const { sql, columns } = generatedRows(names, cells);
   const like = pattern ?? (parser.accept('LIKE') ? parser.string() : undefined);
-  let filter: Expression | undefined = parser.accept('WHERE') ? readExpression(parser) : undefined;
+  let filter: Expression | undefined = parser.accept('WHERE') ? parser.expression() : undefined;
   if (like !== undefined)
     filter = call(
       'LIKE',
@@ -209,7 +208,7 @@ function showWarnings(parser: Parser, statement: Statement): Listing {
 }
 
 function showColumns(item: Table | View, isFull: boolean, statement: Statement): Listing {
-  const rows = columnsOfRelation(item, statement).map((column) => {
+  const rows = columnsOfRelation(item, emptyScope(statement)).map((column) => {
     const { name, type, nullable, collation, comment = '' } = column;
     const middle = [nullable ? 'YES' : 'NO', keyLabel(item, name), defaultText(column)?.plain, extraText(column)];
     return isFull

@@ -1,16 +1,16 @@
 import { sqlError } from '../../../core/errors.js';
 import { okResult, type Result } from '../../../core/result.js';
+import { emptyScope } from '../compile/empty-scope.js';
 import { compileExpression } from '../compile/expression.js';
 import { sortKeySql } from '../compile/keys.js';
-import { limitSql } from '../compile/query.js';
-import { emptyScope, type Relation, relationsNamed, type Scope } from '../compile/scope.js';
+import { limitSql } from '../compile/rows.js';
+import { type Relation, relationsNamed, type Scope } from '../compile/scope.js';
 import { compileSource } from '../compile/source.js';
 import { asCondition } from '../compile/to-number.js';
 import { primaryKey } from '../schema/definitions.js';
 import type { Statement } from '../statement.js';
 import type { Parser } from '../syntax/parser.js';
-import { readExpression } from '../syntax/read-expression.js';
-import { readLimit, readOrderBy } from '../syntax/read-query.js';
+import { readLimit, readOrderBy } from '../syntax/read-clauses.js';
 import { readSources } from '../syntax/read-source.js';
 import type { Expression, Limit, Ordering, Source } from '../syntax/tree.js';
 import { unsupported } from '../unsupported.js';
@@ -27,7 +27,7 @@ interface Selection {
 }
 
 function readSelection(parser: Parser, source: Source): Selection {
-  const where = parser.accept('WHERE') ? readExpression(parser) : undefined;
+  const where = parser.accept('WHERE') ? parser.expression() : undefined;
   const selection = { source, where, orderBy: readOrderBy(parser), limit: readLimit(parser) };
   if (selection.limit?.offset)
     throw sqlError('syntax', 'You have an error in your SQL syntax: this LIMIT takes no offset');

@@ -1,7 +1,8 @@
 import { NULL, numberConstant, textConstant } from '../values/constant.js';
-import type { Parser } from './parser.js';
+import type { Cursor } from './cursor.js';
+import { readInterval } from './read-interval.js';
 import { readPrimary } from './read-primary.js';
-import { readQuery, seesQuery } from './read-query.js';
+import { seesQuery } from './sees-query.js';
 import { call, type Expression, literal } from './tree.js';
 
 const COMPARISONS = ['=', '<=>', '<>', '!=', '<', '<=', '>', '>='];
@@ -13,43 +14,39 @@ const LEVELS = new Map(
   ),
 );
 
-export function readExpression(parser: Parser): Expression {
-  return parser.nested(() =>
-    readChain(parser, ['OR', '||'], () =>
-      readChain(parser, ['XOR'], () => readChain(parser, ['AND', '&&'], () => readNegation(parser))),
+export function readExpression(cursor: Cursor): Expression {
+  return cursor.nested(() =>
+    readChain(cursor, ['OR', '||'], () =>
+      readChain(cursor, ['XOR'], () => readChain(cursor, ['AND', '&&'], () => readNegation(cursor))),
     ),
   );
 }
 
-export function readExpressions(parser: Parser): Expression[] {
-  return parser.list(() => readExpression(parser));
-}
-
 /** One call for the whole chain, so that a thousand ORs are not a thousand levels deep. */
-function readChain(parser: Parser, spellings: string[], readLink: () => Expression): Expression {
+function readChain(cursor: Cursor, spellings: string[], readLink: () => Expression): Expression {
   const args = [readLink()];
-  while (parser.acceptAny(...spellings)) args.push(readLink());
+  while (cursor.acceptAny(...spellings)) args.push(readLink());
   return args.length === 1 ? args[0]! : { kind: 'call', name: spellings[0]!, args };
 }
 
-function readNegation(parser: Parser): Expression {
-  if (parser.accept('NOT'))
+function readNegation(cursor: Cursor): Expression {
+  if (cursor.accept('NOT'))
     return call(
       'NOT',
-      parser.nested(() => readNegation(parser)),
+      cursor.nested(() => readNegation(cursor)),
     );
-  let left = readPredicate(parser);
+  let left = readPredicate(cursor);
   for (;;) {
-    const operator = parser.acceptAny('IS', ...COMPARISONS)?.replace('!=', '<>');
+    const operator = cursor.acceptAny('IS', ...COMPARISONS)?.replace('!=', '<>');
     if (!operator) return left;
     if (operator === 'IS') {
-      const isNegated = parser.accept('NOT');
-      const test = parser.expectAny('NULL', 'UNKNOWN', 'TRUE', 'FALSE');
+      const isNegated = cursor.accept('NOT');
+      const test = cursor.expectAny('NULL', 'UNKNOWN', 'TRUE', 'FALSE');
       left = negatedIf(isNegated, call(test === 'TRUE' || test === 'FALSE' ? `IS ${test}` : 'ISNULL', left));
-    } else if (parser.is('ANY', 'SOME', 'ALL') && parser.peek(1).keyword === '(' && operator !== '<=>') {
-      const isAll = parser.next().keyword === 'ALL';
-      left = { kind: 'quantified', operator, isAll, left, query: parser.parenthesized(() => readQuery(parser)) };
-    } else left = call(operator, left, readPredicate(parser));
+    } else if (cursor.is('ANY', 'SOME', 'ALL') && cursor.peek(1).keyword === '(' && operator !== '<=>') {
+      const isAll = cursor.next().keyword === 'ALL';
+      left = { kind: 'quantified', operator, isAll, left, query: cursor.parenthesized(() => cursor.query()) };
+    } else left = call(operator, left, readPredicate(cursor));
   }
 }
 
@@ -57,85 +54,70 @@ function negatedIf(isNegated: boolean, expression: Expression): Expression {
   return isNegated ? call('NOT', expression) : expression;
 }
 
-function readPredicate(parser: Parser): Expression {
-  let left = readArithmetic(parser);
+function readPredicate(cursor: Cursor): Expression {
+  let left = readArithmetic(cursor);
   for (;;) {
-    const isNegated = parser.is('NOT');
-    if (parser.accept('SOUNDS', 'LIKE'))
-      left = call('=', call('SOUNDEX', left), call('SOUNDEX', readArithmetic(parser)));
-    else if (['IN', 'BETWEEN', 'LIKE', 'REGEXP', 'RLIKE'].includes(parser.peek(isNegated ? 1 : 0).keyword)) {
-      parser.accept('NOT');
-      left = negatedIf(isNegated, readTest(parser, left));
+    const isNegated = cursor.is('NOT');
+    if (cursor.accept('SOUNDS', 'LIKE'))
+      left = call('=', call('SOUNDEX', left), call('SOUNDEX', readArithmetic(cursor)));
+    else if (['IN', 'BETWEEN', 'LIKE', 'REGEXP', 'RLIKE'].includes(cursor.peek(isNegated ? 1 : 0).keyword)) {
+      cursor.accept('NOT');
+      left = negatedIf(isNegated, readTest(cursor, left));
     } else return left;
   }
 }
 
-function readTest(parser: Parser, left: Expression): Expression {
-  const { keyword } = parser.next();
+function readTest(cursor: Cursor, left: Expression): Expression {
+  const { keyword } = cursor.next();
   if (keyword === 'IN') {
-    return parser.parenthesized((): Expression => {
-      if (seesQuery(parser)) return { kind: 'quantified', operator: '=', isAll: false, left, query: readQuery(parser) };
-      return { kind: 'call', name: 'IN', args: [left, ...readExpressions(parser)] };
+    return cursor.parenthesized((): Expression => {
+      if (seesQuery(cursor)) return { kind: 'quantified', operator: '=', isAll: false, left, query: cursor.query() };
+      return { kind: 'call', name: 'IN', args: [left, ...cursor.expressions()] };
     });
   }
-  const right = readArithmetic(parser);
+  const right = readArithmetic(cursor);
   if (keyword === 'BETWEEN') {
-    parser.expect('AND');
+    cursor.expect('AND');
     return call(
       'BETWEEN',
       left,
       right,
-      parser.nested(() => readPredicate(parser)),
+      cursor.nested(() => readPredicate(cursor)),
     );
   }
   if (keyword !== 'LIKE') return call('REGEXP', left, right);
-  return call('LIKE', left, right, parser.accept('ESCAPE') ? readUnary(parser) : literal(textConstant('\\')));
+  return call('LIKE', left, right, cursor.accept('ESCAPE') ? readUnary(cursor) : literal(textConstant('\\')));
 }
 
-export function readArithmetic(parser: Parser, loosest = 0): Expression {
-  let left = readUnary(parser);
+export function readArithmetic(cursor: Cursor, loosest = 0): Expression {
+  let left = readUnary(cursor);
   for (;;) {
-    const operator = parser.peek().keyword;
+    const operator = cursor.peek().keyword;
     const level = LEVELS.get(operator) ?? -1;
-    if (level < loosest || (operator === '||' && !parser.sqlMode.includes('PIPES_AS_CONCAT'))) return left;
-    parser.next();
-    if ((operator === '+' || operator === '-') && parser.is('INTERVAL')) {
-      left = call(operator === '+' ? 'DATE_ADD' : 'DATE_SUB', left, ...readInterval(parser));
-    } else left = call(operator === '||' ? 'CONCAT' : operator, left, readArithmetic(parser, level + 1));
+    if (level < loosest || (operator === '||' && !cursor.sqlMode.includes('PIPES_AS_CONCAT'))) return left;
+    cursor.next();
+    if ((operator === '+' || operator === '-') && cursor.is('INTERVAL')) {
+      left = call(operator === '+' ? 'DATE_ADD' : 'DATE_SUB', left, ...readInterval(cursor));
+    } else left = call(operator === '||' ? 'CONCAT' : operator, left, readArithmetic(cursor, level + 1));
   }
 }
 
-/** The amount and the unit. */
-export function readInterval(parser: Parser): [Expression, Expression] {
-  parser.expect('INTERVAL');
-  return [readExpression(parser), readUnit(parser)];
-}
-
-export function readUnit(parser: Parser): Expression {
-  const unit = parser.peek().keyword.replace(/^SQL_TSI_/, '');
-  const isUnit =
-    /^(?:YEAR(?:_MONTH)?|QUARTER|MONTH|WEEK|(?:(?:DAY|HOUR|MINUTE|SECOND)_)?(?:DAY|HOUR|MINUTE|SECOND|MICROSECOND))$/;
-  if (!isUnit.test(unit)) throw parser.error('a unit such as DAY');
-  parser.next();
-  return literal(textConstant(unit));
-}
-
-function readUnary(parser: Parser): Expression {
-  if (parser.is('-') && parser.peek(1).kind === 'number') {
-    parser.next();
-    return literal(numberConstant(`-${parser.next().value}`));
+function readUnary(cursor: Cursor): Expression {
+  if (cursor.is('-') && cursor.peek(1).kind === 'number') {
+    cursor.next();
+    return literal(numberConstant(`-${cursor.next().value}`));
   }
-  const operator = parser.acceptAny('+', '-', '~', '!', 'BINARY');
+  const operator = cursor.acceptAny('+', '-', '~', '!', 'BINARY');
   if (operator) {
-    const operand = parser.nested(() => readUnary(parser));
+    const operand = cursor.nested(() => readUnary(cursor));
     return operator === '+' ? operand : call({ '-': 'UNARY -', '!': 'NOT' }[operator] ?? operator, operand);
   }
-  let operand = parser.allowsParameters && parser.accept('?') ? literal(NULL) : readPrimary(parser);
-  if (operand.kind === 'column' && parser.is('->', '->>')) {
-    const unquotes = parser.next().keyword === '->>';
-    operand = call('JSON_EXTRACT', operand, literal(textConstant(parser.string())));
+  let operand = cursor.allowsParameters && cursor.accept('?') ? literal(NULL) : readPrimary(cursor);
+  if (operand.kind === 'column' && cursor.is('->', '->>')) {
+    const unquotes = cursor.next().keyword === '->>';
+    operand = call('JSON_EXTRACT', operand, literal(textConstant(cursor.string())));
     if (unquotes) operand = call('JSON_UNQUOTE', operand);
   }
-  while (parser.accept('COLLATE')) operand = call('COLLATE', operand, literal(textConstant(parser.nameOrString())));
+  while (cursor.accept('COLLATE')) operand = call('COLLATE', operand, literal(textConstant(cursor.nameOrString())));
   return operand;
 }

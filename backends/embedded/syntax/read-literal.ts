@@ -14,32 +14,32 @@ import {
   zeroDateError,
 } from '../values/temporal.js';
 import { temporalType } from '../values/temporal-type.js';
-import type { Parser } from './parser.js';
+import type { Cursor } from './cursor.js';
 
 /** Undefined, with nothing read, if no literal comes next. */
-export function readLiteral(parser: Parser): Constant | undefined {
-  const { kind, keyword, value } = parser.peek();
-  if (kind === 'number') return readNumber(parser);
-  if (kind === 'string') return stringConstant(parser.string());
+export function readLiteral(cursor: Cursor): Constant | undefined {
+  const { kind, keyword, value } = cursor.peek();
+  if (kind === 'number') return readNumber(cursor);
+  if (kind === 'string') return stringConstant(cursor.string());
   if (kind === 'binary') {
     // MariaDB reads X'31' as a string everywhere, and 0x31 as a number where one is wanted.
-    return { ...bytesConstant(readBinary(parser)), isHex: !/^x/i.test(value) };
+    return { ...bytesConstant(readBinary(cursor)), isHex: !/^x/i.test(value) };
   }
-  if (parser.accept('NULL')) return NULL;
-  if (parser.acceptAny('TRUE', 'FALSE')) return { ...numberConstant(keyword === 'TRUE' ? '1' : '0'), isBoolean: true };
-  const following = parser.peek(1);
+  if (cursor.accept('NULL')) return NULL;
+  if (cursor.acceptAny('TRUE', 'FALSE')) return { ...numberConstant(keyword === 'TRUE' ? '1' : '0'), isBoolean: true };
+  const following = cursor.peek(1);
   if (kind !== 'word' || (following.kind !== 'string' && following.kind !== 'binary')) return undefined;
-  if (keyword.startsWith('_') && isCharset(keyword.slice(1))) return readIntroduced(parser);
+  if (keyword.startsWith('_') && isCharset(keyword.slice(1))) return readIntroduced(cursor);
   if (following.kind !== 'string') return undefined;
-  if (keyword === 'N' && following.start === parser.peek().end) {
-    parser.next();
-    return stringConstant(parser.string());
+  if (keyword === 'N' && following.start === cursor.peek().end) {
+    cursor.next();
+    return stringConstant(cursor.string());
   }
-  return parser.acceptAny('DATE', 'TIME', 'TIMESTAMP') ? temporalConstant(keyword, parser.string()) : undefined;
+  return cursor.acceptAny('DATE', 'TIME', 'TIMESTAMP') ? temporalConstant(keyword, cursor.string()) : undefined;
 }
 
-function readNumber(parser: Parser): Constant {
-  const { value } = parser.next();
+function readNumber(cursor: Cursor): Constant {
+  const { value } = cursor.next();
   if (!Number.isFinite(Number(value)))
     throw sqlError('illegalValue', `Illegal double '${value}' value found during parsing`);
   return numberConstant(value);
@@ -50,19 +50,19 @@ function stringConstant(text: string): Constant {
   return text.isWellFormed() ? textConstant(text) : bytesConstant(UTF8.encode(text));
 }
 
-function readBinary(parser: Parser): Buffer {
-  const { value } = parser.peek();
+function readBinary(cursor: Cursor): Buffer {
+  const { value } = cursor.peek();
   const digits = value.slice(2).replace("'", '');
-  if (/^x/i.test(value) && digits.length % 2 !== 0) throw parser.error('an even number of hexadecimal digits');
-  parser.next();
+  if (/^x/i.test(value) && digits.length % 2 !== 0) throw cursor.error('an even number of hexadecimal digits');
+  cursor.next();
   if (/^0?x/i.test(value)) return Buffer.from(digits.length % 2 ? `0${digits}` : digits, 'hex');
   const bits = digits.padStart(8 * Math.ceil(digits.length / 8), '0');
   return Buffer.from((bits.match(/.{8}/g) ?? []).map((byte) => Number.parseInt(byte, 2)));
 }
 
-function readIntroduced(parser: Parser): Constant {
-  const charset = parser.next().keyword.slice(1).toLowerCase();
-  const bytes = parser.peek().kind === 'binary' ? readBinary(parser) : UTF8.encode(parser.string());
+function readIntroduced(cursor: Cursor): Constant {
+  const charset = cursor.next().keyword.slice(1).toLowerCase();
+  const bytes = cursor.peek().kind === 'binary' ? readBinary(cursor) : UTF8.encode(cursor.string());
   if (charset === 'binary') return bytesConstant(bytes);
   const isAscii = !/^(ucs2|utf16|utf32)/.test(charset) && bytes.every((byte) => byte < 0x80);
   if (!charset.startsWith('utf8') && !isAscii) throw unsupported(`a literal in ${charset}`, 'write it in utf8mb4');

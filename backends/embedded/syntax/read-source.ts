@@ -1,71 +1,70 @@
 import { sqlError } from '../../../core/errors.js';
 import { unsupported } from '../unsupported.js';
-import type { Parser } from './parser.js';
-import { readExpression } from './read-expression.js';
-import { readQuery, seesQuery } from './read-query.js';
+import type { Cursor } from './cursor.js';
+import { seesQuery } from './sees-query.js';
 import type { Join, Source } from './tree.js';
 
 /** What follows FROM. */
-export function readSources(parser: Parser): Source {
-  return parser.list(() => readJoins(parser)).reduce((left, right) => ({ kind: 'join', side: 'INNER', left, right }));
+export function readSources(cursor: Cursor): Source {
+  return cursor.list(() => readJoins(cursor)).reduce((left, right) => ({ kind: 'join', side: 'INNER', left, right }));
 }
 
-export function readAlias(parser: Parser): string | undefined {
-  if (parser.accept('AS')) return parser.identifier();
-  const startsClause = parser.is('WINDOW') && parser.peek(2).keyword === 'AS';
-  return parser.seesIdentifier && !startsClause ? parser.identifier() : undefined;
+export function readAlias(cursor: Cursor): string | undefined {
+  if (cursor.accept('AS')) return cursor.identifier();
+  const startsClause = cursor.is('WINDOW') && cursor.peek(2).keyword === 'AS';
+  return cursor.seesIdentifier && !startsClause ? cursor.identifier() : undefined;
 }
 
-function readJoins(parser: Parser): Source {
-  let left = readFactor(parser);
+function readJoins(cursor: Cursor): Source {
+  let left = readFactor(cursor);
   for (;;) {
-    const isNatural = parser.accept('NATURAL');
-    const side = readJoinSide(parser);
-    if (!side && isNatural) throw parser.error('JOIN');
+    const isNatural = cursor.accept('NATURAL');
+    const side = readJoinSide(cursor);
+    if (!side && isNatural) throw cursor.error('JOIN');
     if (!side) return left;
-    const join: Join = { kind: 'join', side, left, right: readFactor(parser) };
+    const join: Join = { kind: 'join', side, left, right: readFactor(cursor) };
     if (isNatural) left = { ...join, using: 'natural' };
-    else if (!parser.sees('ON', 'DUPLICATE') && parser.accept('ON')) left = { ...join, on: readExpression(parser) };
-    else if (parser.accept('USING')) left = { ...join, using: parser.identifierList() };
+    else if (!cursor.sees('ON', 'DUPLICATE') && cursor.accept('ON')) left = { ...join, on: cursor.expression() };
+    else if (cursor.accept('USING')) left = { ...join, using: cursor.identifierList() };
     else if (side === 'INNER') left = join;
-    else throw parser.error('ON or USING');
+    else throw cursor.error('ON or USING');
   }
 }
 
-function readJoinSide(parser: Parser): Join['side'] | undefined {
-  if (parser.acceptAny('JOIN', 'STRAIGHT_JOIN')) return 'INNER';
-  const word = parser.acceptAny('INNER', 'CROSS', 'LEFT', 'RIGHT');
+function readJoinSide(cursor: Cursor): Join['side'] | undefined {
+  if (cursor.acceptAny('JOIN', 'STRAIGHT_JOIN')) return 'INNER';
+  const word = cursor.acceptAny('INNER', 'CROSS', 'LEFT', 'RIGHT');
   if (!word) return undefined;
   const side = word === 'LEFT' || word === 'RIGHT' ? word : 'INNER';
-  if (side !== 'INNER') parser.accept('OUTER');
-  parser.expect('JOIN');
+  if (side !== 'INNER') cursor.accept('OUTER');
+  cursor.expect('JOIN');
   return side;
 }
 
-function readFactor(parser: Parser): Source {
-  if (parser.accept('(')) {
-    if (!seesQuery(parser)) {
-      const inner = parser.nested(() => readSources(parser));
-      parser.expect(')');
+function readFactor(cursor: Cursor): Source {
+  if (cursor.accept('(')) {
+    if (!seesQuery(cursor)) {
+      const inner = cursor.nested(() => readSources(cursor));
+      cursor.expect(')');
       return inner;
     }
-    const query = readQuery(parser);
-    parser.expect(')');
-    const alias = readAlias(parser);
-    if (alias === undefined) throw parser.error('an alias for the derived table');
-    return { kind: 'derived', query, alias, columns: parser.is('(') ? parser.identifierList() : undefined };
+    const query = cursor.query();
+    cursor.expect(')');
+    const alias = readAlias(cursor);
+    if (alias === undefined) throw cursor.error('an alias for the derived table');
+    return { kind: 'derived', query, alias, columns: cursor.is('(') ? cursor.identifierList() : undefined };
   }
-  if (parser.sees('JSON_TABLE', '(')) throw unsupported('JSON_TABLE');
-  const table = parser.tableName();
-  if (parser.is('PARTITION')) throw sqlError('syntax', 'The embedded database has no partitions');
-  const alias = readAlias(parser) ?? table.name;
-  while (parser.is('USE', 'FORCE', 'IGNORE')) skipIndexHint(parser);
+  if (cursor.sees('JSON_TABLE', '(')) throw unsupported('JSON_TABLE');
+  const table = cursor.tableName();
+  if (cursor.is('PARTITION')) throw sqlError('syntax', 'The embedded database has no partitions');
+  const alias = readAlias(cursor) ?? table.name;
+  while (cursor.is('USE', 'FORCE', 'IGNORE')) skipIndexHint(cursor);
   return { kind: 'table', table, alias };
 }
 
-function skipIndexHint(parser: Parser): void {
-  parser.next();
-  parser.expectAny('INDEX', 'KEY');
-  if (parser.accept('FOR') && parser.expectAny('JOIN', 'ORDER', 'GROUP') !== 'JOIN') parser.expect('BY');
-  parser.parenthesized(() => parser.is(')') || parser.list(() => parser.name()));
+function skipIndexHint(cursor: Cursor): void {
+  cursor.next();
+  cursor.expectAny('INDEX', 'KEY');
+  if (cursor.accept('FOR') && cursor.expectAny('JOIN', 'ORDER', 'GROUP') !== 'JOIN') cursor.expect('BY');
+  cursor.parenthesized(() => cursor.is(')') || cursor.list(() => cursor.name()));
 }

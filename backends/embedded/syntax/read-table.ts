@@ -6,7 +6,6 @@ import { unsupported } from '../unsupported.js';
 import { charsetNamed, withoutEndSpaces } from '../values/collation.js';
 import { UNSIGNED_BIGINT } from '../values/constant.js';
 import type { Parser } from './parser.js';
-import { readArithmetic, readExpression } from './read-expression.js';
 import type { TableName } from './tree.js';
 
 /** A character set and a collation as they were written. */
@@ -64,7 +63,9 @@ export function readElements(parser: Parser): TableElement[] {
   if (!seesConstraint(parser)) return readColumn(parser);
   const name = parser.accept('CONSTRAINT') && parser.seesIdentifier ? parser.identifier() : undefined;
   if (parser.accept('CHECK'))
-    return [{ kind: 'check', name, condition: parser.parenthesized(() => readStored(parser, readExpression)) }];
+    return [
+      { kind: 'check', name, condition: parser.parenthesized(() => readStored(parser, () => parser.expression())) },
+    ];
   if (parser.accept('FOREIGN', 'KEY')) {
     const indexName = parser.seesIdentifier ? parser.identifier() : undefined;
     return [readReference(parser, parser.identifierList(), name ?? indexName)];
@@ -165,7 +166,7 @@ export function readColumn(parser: Parser): TableElement[] {
     else if (parser.is('CHECK', 'CONSTRAINT'))
       extras.push(...readElements(parser).map((check) => ({ ...check, name })));
     else if (parser.accept('GENERATED', 'ALWAYS', 'AS') || parser.accept('AS')) {
-      column = { ...column, generated: parser.parenthesized(() => readStored(parser, readExpression)) };
+      column = { ...column, generated: parser.parenthesized(() => readStored(parser, () => parser.expression())) };
       parser.acceptAny('VIRTUAL', 'STORED', 'PERSISTENT');
     } else if (parser.is('INVISIBLE')) throw unsupported('invisible columns');
     else if (!readTextOption(parser, text)) return [{ kind: 'column', column }, ...extras];
@@ -175,7 +176,7 @@ export function readColumn(parser: Parser): TableElement[] {
 /** In `DEFAULT 'a' COLLATE x` the collation is the column's. */
 export function readDefault(parser: Parser): void {
   if (parser.peek(1).keyword === 'COLLATE') parser.next();
-  else readArithmetic(parser);
+  else parser.arithmetic();
 }
 
 function readOnUpdate(parser: Parser, { name, type }: ColumnClause): true {

@@ -6,7 +6,6 @@ import { isVolatile } from '../compile/sql-text.js';
 import { defaultOf } from '../compile/stored-sql.js';
 import type { Statement } from '../statement.js';
 import type { Parser } from '../syntax/parser.js';
-import { readExpression } from '../syntax/read-expression.js';
 import { readColumnPath } from '../syntax/read-primary.js';
 import type { Expression } from '../syntax/tree.js';
 import { unsupported } from '../unsupported.js';
@@ -28,7 +27,7 @@ export function readAssignments(parser: Parser): Assignment[] {
   return parser.list(() => {
     const path = readColumnPath(parser);
     parser.expectAny('=', ':=');
-    return { path, value: readExpression(parser) };
+    return { path, value: parser.expression() };
   });
 }
 

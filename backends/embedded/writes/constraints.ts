@@ -1,7 +1,8 @@
 import { type SqlError, sqlError } from '../../../core/errors.js';
 import { assignedSql } from '../compile/assign.js';
+import { emptyScope } from '../compile/empty-scope.js';
 import { groupKeySql } from '../compile/keys.js';
-import { emptyScope, type Scope, withRelations } from '../compile/scope.js';
+import { type Scope, withRelations } from '../compile/scope.js';
 import { tableRelation } from '../compile/source.js';
 import { selectList } from '../compile/sql-text.js';
 import { compileStored } from '../compile/stored-sql.js';

@@ -1,5 +1,6 @@
 import { BIGINT } from '../../../core/sql-type.js';
-import { emptyScope, withRelations } from '../compile/scope.js';
+import { emptyScope } from '../compile/empty-scope.js';
+import { withRelations } from '../compile/scope.js';
 import { tableRelation } from '../compile/source.js';
 import { columnNames } from '../compile/sql-text.js';
 import { columnIndex, type KeyDefinition, type Table, uniqueKeys } from '../schema/definitions.js';

@@ -1,7 +1,7 @@
 import type { Batch } from '../../../core/batch.js';
 import type { Column } from '../../../core/column.js';
 import type { SqlType } from '../../../core/sql-type.js';
-import type { Rows } from '../compile/query.js';
+import type { Rows } from '../compile/rows.js';
 import { Coercibility } from '../compile/value.js';
 import type { EngineTable } from '../duckdb/engine-connection.js';
 import { storageType } from '../duckdb/storage-type.js';

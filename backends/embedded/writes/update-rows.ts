@@ -1,6 +1,7 @@
 import { BIGINT } from '../../../core/sql-type.js';
 import { assignedSql } from '../compile/assign.js';
-import { emptyScope, type Relation, withRelations } from '../compile/scope.js';
+import { emptyScope } from '../compile/empty-scope.js';
+import { type Relation, withRelations } from '../compile/scope.js';
 import { tableRelation } from '../compile/source.js';
 import { columnNames, selectList } from '../compile/sql-text.js';
 import { compileStored } from '../compile/stored-sql.js';

@@ -2,8 +2,9 @@ import { FLOATING_SCALE, sqlType } from '../../../../core/sql-type.js';
 import { raiseSql } from '../../duckdb/engine-error.js';
 import { castSql } from '../../duckdb/literals.js';
 import { BIGINT_DIGITS, decimalStorage, integerStorage, MAX_DECIMAL_DIGITS } from '../../duckdb/storage-type.js';
+import { decimalType, integerValue, scaleOf, wholeDigits } from '../number-type.js';
 import { DIVISION_BY_ZERO, reusing } from '../sql-text.js';
-import { asDecimal, asDouble, asNumber, decimalType, integerValue, scaleOf, wholeDigits } from '../to-number.js';
+import { asDecimal, asDouble, asNumber } from '../to-number.js';
 import { computed, kindOf, type Value } from '../value.js';
 import { binary, type FunctionTable, named, unary } from './definition.js';
 

@@ -2,8 +2,9 @@ import { BIGINT } from '../../../../core/sql-type.js';
 import { castSql } from '../../duckdb/literals.js';
 import { MAX_DECIMAL_DIGITS } from '../../duckdb/storage-type.js';
 import { UNSIGNED_BIGINT } from '../../values/constant.js';
+import { decimalType } from '../number-type.js';
 import { reusing } from '../sql-text.js';
-import { asDecimal, asWideInteger, decimalType } from '../to-number.js';
+import { asDecimal, asWideInteger } from '../to-number.js';
 import { computed, kindOf, nullable, type Value } from '../value.js';
 import { binary, type FunctionTable, unary } from './definition.js';
 

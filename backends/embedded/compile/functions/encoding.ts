@@ -5,8 +5,9 @@ import { hostFunction } from '../../duckdb/host-functions.js';
 import { castSql } from '../../duckdb/literals.js';
 import { unsupported } from '../../unsupported.js';
 import { numberConstant, UNSIGNED_BIGINT } from '../../values/constant.js';
+import { integerValue } from '../number-type.js';
 import { reusing } from '../sql-text.js';
-import { asCount, asNumber, integerValue } from '../to-number.js';
+import { asCount, asNumber } from '../to-number.js';
 import { asBytes, asText, bytesValue, isBytes, maxBytes, maxLength, textValue } from '../to-string.js';
 import {
   computed,

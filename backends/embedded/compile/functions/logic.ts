@@ -1,8 +1,9 @@
 import { castSql } from '../../duckdb/literals.js';
 import { comparable, comparingWithEach } from '../comparison.js';
 import { textOrderSql } from '../keys.js';
+import { integerValue } from '../number-type.js';
 import { isVolatile, reusing } from '../sql-text.js';
-import { asCondition, asDouble, asNumber, integerValue } from '../to-number.js';
+import { asCondition, asDouble, asNumber } from '../to-number.js';
 import { asText, isBytes } from '../to-string.js';
 import { asDate, asMoment, asTime } from '../to-temporal.js';
 import { commonShape, inShape } from '../unify.js';
