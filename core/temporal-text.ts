@@ -36,7 +36,8 @@ function twoDigits(digits: string): string {
   return digits.padStart(2, '0');
 }
 
+/** The days of a month. As on the servers, the year 0 is no leap year, and the month 0 has 31 days. */
 export function daysIn(year: number, month: number): number {
-  if (month === 2) return year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 29 : 28;
-  return [4, 6, 9, 11].includes(month) ? 30 : 31;
+  if (month === 2) return year % 4 === 0 && (year % 100 !== 0 || (year % 400 === 0 && year !== 0)) ? 29 : 28;
+  return month === 4 || month === 6 || month === 9 || month === 11 ? 30 : 31;
 }

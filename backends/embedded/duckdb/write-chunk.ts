@@ -2,7 +2,8 @@ import duckdb, { type DataChunk, type Vector as EngineVector, type LogicalType }
 import type { Batch, BytesVector, Vector } from '../../../core/batch.js';
 import { notSupported, sqlError } from '../../../core/errors.js';
 import type { SqlType } from '../../../core/sql-type.js';
-import { DAY, dayNumber, daysInMonth } from '../values/calendar.js';
+import { daysIn } from '../../../core/temporal-text.js';
+import { DAY, dayNumber } from '../values/calendar.js';
 import { timeMicros, zeroDateError } from '../values/temporal.js';
 import { INLINE_BYTES } from './read-strings.js';
 import { MAX_DECIMAL_DIGITS } from './storage-type.js';
@@ -105,7 +106,7 @@ function parseCell(data: Buffer, start: number, end: number, type: SqlType): num
   const year = digits(data, start, start + 4);
   const month = digits(data, start + 5, start + 7);
   const day = digits(data, start + 8, start + 10);
-  if (month === 0 || day === 0 || (day > 28 && day > daysInMonth(year, month))) {
+  if (month === 0 || day === 0 || (day > 28 && day > daysIn(year, month))) {
     throw zeroDateError(data.toString('latin1', start, end));
   }
   const days = dayNumber(year, month, day);

@@ -27,7 +27,3 @@ export function packedDate(days: number): number {
   const month = marchMonth < 10 ? marchMonth + 3 : marchMonth - 9;
   return (yearOfEra + era * 400 + (month <= 2 ? 1 : 0)) * 10_000 + month * 100 + day;
 }
-
-export function daysInMonth(year: number, month: number): number {
-  return dayNumber(month === 12 ? year + 1 : year, (month % 12) + 1, 1) - dayNumber(year, month, 1);
-}

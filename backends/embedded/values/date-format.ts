@@ -1,4 +1,5 @@
-import { dayNumber, daysInMonth, SECOND } from './calendar.js';
+import { daysIn } from '../../../core/temporal-text.js';
+import { dayNumber, SECOND } from './calendar.js';
 import { clockMicros, daysOf, fullYear, type Moment, momentAt, padded } from './temporal.js';
 
 const MONTHS = 'January February March April May June July August September October November December'.split(' ');
@@ -134,13 +135,7 @@ export function parseMoment(text: string, format: string): { value: Moment; isWh
     minute < 60 &&
     second < 60 &&
     (hour12 === undefined ? half === undefined : hour12 >= 1 && hour12 <= 12);
-  if (
-    Object.values(fields).some(Number.isNaN) ||
-    !isClock ||
-    month > 12 ||
-    day > (month ? daysInMonth(year, month) : 31)
-  )
-    return undefined;
+  if (Object.values(fields).some(Number.isNaN) || !isClock || month > 12 || day > daysIn(year, month)) return undefined;
   const clock = clockMicros(hour, minute, second) + micros;
   return {
     value: dayOfYear ? momentAt(dayNumber(year, 1, dayOfYear), clock) : { year, month, day, micros: clock },

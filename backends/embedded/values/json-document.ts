@@ -1,6 +1,6 @@
 import { sqlError } from '../../../core/errors.js';
+import { isJson, MAX_JSON_DEPTH } from '../../../core/json-scanner.js';
 import { unsupported } from '../unsupported.js';
-import { isJson } from './stored-cell.js';
 
 /** A scalar is its own text, so that numbers keep their digits and strings their escapes. Keys are quoted too. */
 export type JsonNode = string | JsonNode[] | { readonly members: [key: string, value: JsonNode][] };
@@ -8,7 +8,6 @@ export type JsonNode = string | JsonNode[] | { readonly members: [key: string, v
 /** A key, a position, or undefined for `*`. */
 export type JsonPath = readonly ({ readonly key: string | undefined } | { readonly index: number | undefined })[];
 
-const MAX_DEPTH = 31;
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|[[\]{}]|[^\s,:[\]{}]+/g;
 
 /** Undefined if the text is not JSON, or is deeper than MariaDB reads. */
@@ -17,7 +16,7 @@ export function parseJson(text: string): JsonNode | undefined {
   const open: JsonNode[][] = [[]];
   for (const [token] of text.matchAll(TOKEN)) {
     if (token === '[' || token === '{') {
-      if (open.push([]) > MAX_DEPTH + 1) return undefined;
+      if (open.push([]) > MAX_JSON_DEPTH + 1) return undefined;
       continue;
     }
     const items = token === ']' || token === '}' ? open.pop()! : [];

@@ -3,6 +3,7 @@ import { roundHalfToEven } from '../../../core/convert-vector.js';
 import { formatScaled, parseScaled } from '../../../core/decimal-text.js';
 import { type ErrorKind, type SqlError, sqlError } from '../../../core/errors.js';
 import { formatDouble, formatFixed } from '../../../core/float-text.js';
+import { isJson } from '../../../core/json-scanner.js';
 import { FLOATING_SCALE, familyOf, integerRange, isNumeric, type SqlType } from '../../../core/sql-type.js';
 import { MAX_DECIMAL_DIGITS } from '../duckdb/storage-type.js';
 import { type Collation, DEFAULT_COLLATION, textKey, withoutEndSpaces } from './collation.js';
@@ -145,15 +146,6 @@ function storedText(text: string, target: Target): string {
   const excess = (name === 'TEXT' ? Buffer.byteLength(kept) : characterCount(kept)) - length;
   if (excess > kept.length - withoutEndSpaces(kept).length) throw misfit('tooLong', target);
   return excess > 0 ? kept.slice(0, -excess) : kept;
-}
-
-export function isJson(text: string): boolean {
-  try {
-    JSON.parse(text);
-    return true;
-  } catch {
-    return false;
-  }
 }
 
 function storedMembers(value: Constant, text: string, members: readonly string[], target: Target): string {

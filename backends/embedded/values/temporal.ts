@@ -1,5 +1,6 @@
 import { notSupported, type SqlError } from '../../../core/errors.js';
-import { DAY, dayNumber, daysInMonth, MAX_TIME, packedDate, SECOND } from './calendar.js';
+import { daysIn } from '../../../core/temporal-text.js';
+import { DAY, dayNumber, MAX_TIME, packedDate, SECOND } from './calendar.js';
 
 /** A date with a time of day. A zero month or day is possible here, but cannot be stored. */
 export interface Moment {
@@ -35,8 +36,7 @@ export function readMoment(text: string): Reading<Moment> | undefined {
     .slice(1, 7)
     .map((n) => Number(n ?? 0));
   const year = match[1]!.length === 2 && written + month + day > 0 ? fullYear(written) : written;
-  const lastDay = month === 0 ? 31 : daysInMonth(year, month);
-  if (month > 12 || day > lastDay || hour > 23 || minute > 59 || second > 59) return undefined;
+  if (month > 12 || day > daysIn(year, month) || hour > 23 || minute > 59 || second > 59) return undefined;
   const micros = clockMicros(hour, minute, second, match[7]);
   return { value: { year, month, day, micros }, isWhole: match[0].length === text.length };
 }

@@ -1,24 +1,15 @@
-const QUOTE = 0x22;
-const BACKSLASH = 0x5c;
+import { JsonScanner } from '../../../core/json-scanner.js';
+
+/** More than any number, word or escape that the end of a piece of the file may have cut. */
+const LONGEST_TOKEN = 1024;
 
 export class JsonError extends Error {}
 
-/** Walks JSON text without reading its values, since `JSON.parse` would round long numbers. */
-export class JsonCursor {
-  data: Buffer = Buffer.alloc(0);
-  at = 0;
-  line = 1;
-  /** Whether the last string has escapes or control characters. */
-  isStringSpecial = false;
-
-  /** The next byte that is no white space, or undefined at the end. */
-  peek(): number | undefined {
-    for (const { data } = this; this.at < data.length; this.at++) {
-      const byte = data[this.at]!;
-      if (byte === 0x0a) this.line++;
-      else if (byte !== 0x20 && byte !== 0x09 && byte !== 0x0d) return byte;
-    }
-    return undefined;
+/** Walks a file's JSON text without reading its values, since `JSON.parse` would round long numbers. */
+export class JsonCursor extends JsonScanner {
+  /** Whether what has just been skipped, or has failed, might read otherwise with more of the file after it. */
+  get isNearEnd(): boolean {
+    return this.end - this.at < LONGEST_TOKEN;
   }
 
   accept(character: string): boolean {
@@ -31,27 +22,32 @@ export class JsonCursor {
     if (!this.accept(character)) throw this.error(what);
   }
 
-  /** Moves past the value that starts here, checking only its nesting. False if the data ends first. */
-  skipValue(): boolean {
-    const { data } = this;
-    const first = data[this.at];
-    if (first === QUOTE) return this.#skipString();
-    if (first !== 0x7b && first !== 0x5b) {
-      while (this.at < data.length && isWordByte(data[this.at]!)) this.at++;
-      return this.at < data.length;
+  /** Moves past the value that starts here, which must be valid. */
+  expectValue(): void {
+    const first = this.peek();
+    const { data, at: start } = this;
+    if (this.skipValue()) {
+      if (this.hasHalfPair) throw new JsonError(`line ${this.line} has a string with half of a surrogate pair`);
+      return;
     }
-    for (let depth = 0; this.at < data.length; ) {
-      const byte = data[this.at]!;
-      if (byte === QUOTE) {
-        if (!this.#skipString()) return false;
-        continue;
-      }
-      this.at++;
-      if (byte === 0x7b || byte === 0x5b) depth++;
-      else if (byte === 0x0a) this.line++;
-      else if ((byte === 0x7d || byte === 0x5d) && --depth === 0) return true;
+    if (this.at === start) throw this.error('a value');
+    if (first === 0x22 && (this.at === this.end || data[this.at] === 0x0a || data[this.at] === 0x0d)) {
+      throw new JsonError(`line ${this.line} is not valid JSON: a string is not closed`);
     }
-    return false;
+    const before = data.toString('utf8', Math.max(start, this.at - 50), Math.min(this.at + 1, this.end));
+    throw new JsonError(`line ${this.line} is not valid JSON, in '${before.replace(/\s+/g, ' ')}'`);
+  }
+
+  /** Reads the string that starts here. */
+  string(): string {
+    const start = this.at;
+    this.expectValue();
+    return this.stringFrom(start);
+  }
+
+  /** The string that has just been skipped. */
+  stringFrom(start: number): string {
+    return JSON.parse(this.data.toString('utf8', start, this.at));
   }
 
   error(expected: string): JsonError {
@@ -60,33 +56,4 @@ export class JsonCursor {
       `line ${this.line} is not valid JSON: expected ${expected}, found ${found ? `'${found}'` : 'the end'}`,
     );
   }
-
-  #skipString(): boolean {
-    const { data } = this;
-    this.isStringSpecial = false;
-    for (let at = this.at + 1; at < data.length; at++) {
-      const byte = data[at]!;
-      if (byte === QUOTE) {
-        this.at = at + 1;
-        return true;
-      }
-      if (byte === 0x0a) throw new JsonError(`line ${this.line} is not valid JSON: a string is not closed`);
-      if (byte === BACKSLASH || byte < 0x20) this.isStringSpecial = true;
-      if (byte === BACKSLASH) at++;
-    }
-    this.at = data.length;
-    return false;
-  }
-}
-
-/** Letters, digits, signs and the point. */
-function isWordByte(byte: number): boolean {
-  const letter = byte | 0x20;
-  return (
-    (byte >= 0x30 && byte <= 0x39) ||
-    (letter >= 0x61 && letter <= 0x7a) ||
-    byte === 0x2b ||
-    byte === 0x2d ||
-    byte === 0x2e
-  );
 }

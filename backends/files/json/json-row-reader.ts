@@ -4,8 +4,6 @@ import type { CellKind, CellSink } from '../typing/text-table.js';
 import { shown } from '../wording.js';
 import { type JsonCursor, JsonError } from './json-cursor.js';
 
-const WORD = /^(?:true|false|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?)$/;
-
 /** Turns one whole JSON value into a row: an object by its keys, an array by position, anything else as `value`. */
 export class JsonRowReader {
   readonly names: string[] = [];
@@ -40,12 +38,12 @@ export class JsonRowReader {
   #readKey(cursor: JsonCursor, position: number): number {
     if (cursor.peek() !== 0x22) throw cursor.error('a key in double quotes');
     const { data, at: start } = cursor;
-    cursor.skipValue();
+    cursor.expectValue();
     let key = this.#lastKeys[position];
     let isSame = key?.bytes.length === cursor.at - start;
     for (let at = start; isSame && at < cursor.at; at++) isSame = data[at] === key!.bytes[at - start];
     if (!key || !isSame) {
-      key = { bytes: Buffer.from(data.subarray(start, cursor.at)), column: this.#column(readString(cursor, start)) };
+      key = { bytes: Buffer.from(data.subarray(start, cursor.at)), column: this.#column(cursor.stringFrom(start)) };
       this.#lastKeys[position] = key;
     }
     if (this.#lastRowOf[key.column] === this.#row) {
@@ -69,31 +67,27 @@ export class JsonRowReader {
   #readCell(cursor: JsonCursor, sink: CellSink, column: number): void {
     const first = cursor.peek();
     const { data, at: start, line } = cursor;
-    cursor.skipValue();
+    cursor.expectValue();
     const end = cursor.at;
     let text: string;
     let kind: CellKind = 'bare';
     if (first === 0x22) {
       kind = 'string';
-      if (!cursor.isStringSpecial && this.#nullText === undefined) {
+      if (!cursor.hasEscapes && this.#nullText === undefined) {
         sink.cell(column, data, start + 1, end - 1, kind, line);
         return;
       }
-      text = readString(cursor, start);
+      text = cursor.stringFrom(start);
       if (text === this.#nullText) return;
     } else if (first === 0x7b || first === 0x5b) {
       kind = 'nested';
-      text = compact(data.toString('utf8', start, end), line);
+      text = compact(data.toString('utf8', start, end));
     } else if (plainPoint(data, start, end) >= 0) {
       sink.cell(column, data, start, end, kind, line);
       return;
     } else {
       text = data.toString('latin1', start, end);
       if (text === 'null') return;
-      if (!WORD.test(text)) {
-        cursor.at = start;
-        throw cursor.error('a value');
-      }
       // Without its sign, 1e5 would pass for a code.
       text = text.replace(/(?<=\d[eE])(?=\d)/, '+');
     }
@@ -102,27 +96,11 @@ export class JsonRowReader {
   }
 }
 
-/** The string from `start` to the cursor. */
-export function readString({ data, at, line }: JsonCursor, start: number): string {
-  const text = String(parse(data.toString('utf8', start, at), line));
-  if (!text.isWellFormed()) throw new JsonError(`line ${line} has a string with half of a surrogate pair`);
-  return text;
-}
-
 /** The text with no white space between its tokens. */
-function compact(json: string, line: number): string {
-  parse(json, line);
+function compact(json: string): string {
   let isInString = false;
   return json.replace(/\\.|"|[ \t\r\n]+/g, (found) => {
     if (found === '"') isInString = !isInString;
     return isInString || found === '"' ? found : '';
   });
-}
-
-function parse(json: string, line: number): unknown {
-  try {
-    return JSON.parse(json);
-  } catch {
-    throw new JsonError(`line ${line} is not valid JSON, in ${shown(json)}`);
-  }
 }

@@ -4,7 +4,7 @@ import { MAX_RECORD_BYTES, TextWindow } from '../input/text-window.js';
 import type { CellSink, TextTable } from '../typing/text-table.js';
 import { shown } from '../wording.js';
 import { JsonCursor, JsonError } from './json-cursor.js';
-import { JsonRowReader, readString } from './json-row-reader.js';
+import { JsonRowReader } from './json-row-reader.js';
 
 /** What may come next in the file. */
 type Expecting = 'start' | 'firstItem' | 'item' | 'comma' | 'line' | 'end';
@@ -43,8 +43,7 @@ export class JsonTable implements TextTable {
           throw new JsonError(`the value at line ${cursor.line} is over ${limit}; use an array of rows, or JSON Lines`);
         }
         await window.advance(cursor.at);
-        cursor.data = window.data;
-        cursor.at = 0;
+        cursor.start(window.data);
         // A wrapper holds all of the rows at once, and they must not all become batches at once.
         for (let steps = 1; this.#step(cursor, window.isLast, sink); steps++) if (steps % 8192 === 0) yield;
         yield;
@@ -85,13 +84,14 @@ export class JsonTable implements TextTable {
     const isWhole = cursor.skipValue();
     const mayBeWrapper = this.#isFirstValue && this.#expecting === 'line' && !this.#isLines && cursor.data[at] === 0x7b;
     const isAlone = mayBeWrapper && isWhole && cursor.peek() === undefined;
+    const mayGoOn = cursor.isNearEnd && !isLast;
     cursor.at = at;
     cursor.line = line;
-    if ((!isWhole || isAlone) && !isLast) return false;
+    if (mayGoOn) return false;
     this.#isFirstValue = false;
     if (isAlone && this.#enterWrapper(cursor)) this.#expecting = 'firstItem';
     else {
-      // A value that is not whole fails here, at the place of its fault.
+      // A value that is not valid fails here, at the place of its fault.
       this.#rows.read(cursor, sink);
       if (this.#expecting !== 'line') this.#expecting = 'comma';
     }
@@ -104,9 +104,7 @@ export class JsonTable implements TextTable {
     const members: { key: string; isRows: boolean; at: number; line: number }[] = [];
     cursor.expect('{');
     while (cursor.peek() === 0x22) {
-      const keyStart = cursor.at;
-      cursor.skipValue();
-      const key = readString(cursor, keyStart);
+      const key = cursor.string();
       cursor.expect(':');
       cursor.peek();
       const { at, line } = cursor;

@@ -1,4 +1,5 @@
 import type { DateOrder } from '../../../core/load-options.js';
+import { daysIn } from '../../../core/temporal-text.js';
 
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 const CLOCK = String.raw`(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?(?:\s?([ap])m)?(?: ?(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?))?`;
@@ -76,9 +77,7 @@ function offsetOf(zone: string): number {
 }
 
 function isDay(year: number, month: number, day: number): boolean {
-  if (!(year >= 1 && month >= 1 && month <= 12 && day >= 1)) return false;
-  if (month === 2) return day <= (year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 29 : 28);
-  return day <= (month === 4 || month === 6 || month === 9 || month === 11 ? 30 : 31);
+  return year >= 1 && month >= 1 && month <= 12 && day >= 1 && day <= daysIn(year, month);
 }
 
 /** Whether the bytes are a valid `2024-01-31` or `2024-01-31 23:59:00`, as MySQL prints them. */

@@ -148,3 +148,4 @@ DO 1, SLEEP(0.01)
 ! SET time_zone = 'Europe/Paris'
 ! SELECT 'a' COLLATE utf8mb4_unicode_ci = 'b'
 ! SELECT YEAR('2020-00-00')
+SELECT DATE('0000-02-29'), DATE('1900-02-29'), DATE('2000-02-29'), DATE('2023-02-29'), DATE('2024-02-29')
