@@ -1,7 +1,9 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
-import { afterEach, beforeEach, describe, expect, it } from 'vitest';
+import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
+import { EngineConnection } from '../../../backends/embedded/duckdb/engine-connection.js';
 import { openEmbedded } from '../../../backends/embedded/index.js';
+import { Transaction } from '../../../backends/embedded/transaction.js';
+import { WriteLock } from '../../../backends/embedded/write-lock.js';
 import { SqlError } from '../../../core/errors.js';
 import { batchOf, readAll } from '../../../core/result.js';
 import { parseType } from '../../../core/type-text.js';
@@ -26,7 +28,24 @@ beforeEach(async () => {
   backend = await openEmbedded();
   session = await backend.connect();
 });
-afterEach(() => backend.close());
+afterEach(() => {
+  vi.restoreAllMocks();
+  return backend.close();
+});
+
+/** Resolves once the real method has been entered so many times with arguments that pass the test. */
+function entered(object, method, test = () => true, times = 1) {
+  const real = object[method];
+  let count = 0;
+  return new Promise((resolve) => {
+    vi.spyOn(object, method).mockImplementation(function (...args) {
+      if (test(...args) && ++count === times) resolve();
+      return real.apply(this, args);
+    });
+  });
+}
+const endlessStarted = (method, times) =>
+  entered(EngineConnection.prototype, method, (sql) => sql.includes('generate_series'), times);
 
 describe('what the planner needs', () => {
   it('describes columns with their declared types, origins and collations', async () => {
@@ -194,8 +213,13 @@ describe('interrupts', () => {
     `${ENDLESS} OR SHA2(seq, 256) = ''`,
   ])('end %s and keep the transaction', async (sql) => {
     await run('CREATE TABLE t (a BIGINT)', 'BEGIN', 'INSERT INTO t VALUES (1)');
+    const started = Promise.race([
+      ...['batches', 'stream', 'run'].map((method) => endlessStarted(method)),
+      entered(Transaction.prototype, 'sleep'),
+    ]);
     const running = codeOf(rows(sql));
-    await sleep(30);
+    await started;
+    expect(await rows('SELECT a FROM t', await backend.connect())).toEqual([]);
     await session.interrupt();
     expect(await running).toBe(1317);
     await run('COMMIT');
@@ -212,8 +236,9 @@ describe('interrupts', () => {
 
   it('are not needed for a short query to pass long ones', async () => {
     const others = await Promise.all(Array.from({ length: 3 }, () => backend.connect()));
+    const started = endlessStarted('batches', 3);
     const running = others.map((other) => codeOf(rows(ENDLESS, other)));
-    await sleep(100);
+    await started;
     expect(await rows('SELECT SUM(seq) FROM seq_1_to_100')).toEqual([[5050]]);
     await Promise.all(others.map((other) => other.close()));
     expect(new Set(await Promise.all(running))).toEqual(new Set([1317]));
@@ -255,8 +280,9 @@ describe('several sessions', () => {
     await rows('SET innodb_lock_wait_timeout = 0', other);
     expect(await codeOf(rows('INSERT INTO t VALUES (2)', other))).toBe(1205);
     await rows('SET innodb_lock_wait_timeout = DEFAULT', other);
+    const isWaiting = entered(WriteLock.prototype, 'acquire');
     const interrupted = codeOf(rows('INSERT INTO t VALUES (3)', other));
-    await sleep(10);
+    await isWaiting;
     await other.interrupt();
     expect(await interrupted).toBe(1317);
     const waiting = rows('INSERT INTO t VALUES (4)', other);
