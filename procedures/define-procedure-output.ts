@@ -4,9 +4,9 @@ import type { Value } from '../core/cells.js';
 import { type Column, MAX_COLUMNS, uniqueNames } from '../core/column.js';
 import { sqlError } from '../core/errors.js';
 import { formatType } from '../core/type-text.js';
-import type { InputColumn, OutputColumn, OutputRow } from './define-procedure.js';
 import { declaredType } from './define-support.js';
 import type { ProcedureOutput } from './procedure.js';
+import type { InputColumn, OutputColumn, OutputRow } from './procedure-hooks.js';
 
 export interface InputRow {
   readonly batch: Batch;

@@ -1,10 +1,10 @@
 import type { Batch } from '../core/batch.js';
 import { valueAt } from '../core/cells.js';
 import { sliceBatch } from '../core/vector-builder.js';
-import type { ProcedureContext, ProcedureHooks, Row } from './define-procedure.js';
 import { type InputRow, RowOutput } from './define-procedure-output.js';
 import { blaming, rowValues, synchronous } from './define-support.js';
 import type { ProcedureCall, ProcedureOutput, ProcedureRun } from './procedure.js';
+import type { ProcedureContext, ProcedureHooks, Row } from './procedure-hooks.js';
 
 /** Drives the hooks of one use of a procedure over rows and groups. */
 export class HookRun implements ProcedureRun {
