@@ -1,6 +1,5 @@
 import type { SqlType } from '../../core/sql-type.js';
-
-const DAYS_IN_MONTH = [31, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+import { daysIn } from '../../core/temporal-text.js';
 
 /** Whether the bytes are a date or time just as the server prints a valid one. It may say no to some that are. */
 export function isPlainTemporal(data: Uint8Array, start: number, end: number, type: SqlType): boolean {
@@ -19,8 +18,7 @@ function isDate(data: Uint8Array, at: number): boolean {
   const year = numberAt(data, at, 4);
   const month = numberAt(data, at + 5, 2);
   if (year > 9999 || month > 12 || data[at + 4] !== 0x2d || data[at + 7] !== 0x2d) return false;
-  const isLeapMonth = month === 2 && year % 4 === 0 && year % 100 !== 0;
-  return numberAt(data, at + 8, 2) <= (isLeapMonth ? 29 : DAYS_IN_MONTH[month]!);
+  return numberAt(data, at + 8, 2) <= daysIn(year, month);
 }
 
 /** Above every limit if a byte is no digit. */

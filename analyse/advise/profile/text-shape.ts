@@ -1,6 +1,6 @@
 import type { BytesVector } from '../../../core/batch.js';
+import { isJsonDocument } from '../../../core/json-scanner.js';
 import { daysIn } from '../../../core/temporal-text.js';
-import { isJsonDocument } from './is-json.js';
 import { isDigit } from './row-order.js';
 
 /** `code` is a number with leading zeros. Every other shape is spelt exactly as a server prints such a value. */

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ColumnProfiler } from '../../../analyse/advise/profile/column-profile.js';
-import { isJsonDocument } from '../../../analyse/advise/profile/is-json.js';
 import { limitsFor } from '../../../analyse/advise/profile/limits.js';
 import { byteOrder } from '../../../analyse/advise/profile/row-order.js';
 import { formatScaled } from '../../../core/decimal-text.js';
+import { isJsonDocument } from '../../../core/json-scanner.js';
 import { batchOf } from '../../../core/result.js';
 import { parseType } from '../../../core/type-text.js';
 
