@@ -1,7 +1,7 @@
 import { formatFixed } from '../core/float-text.js';
 import { DOUBLE_DIGITS, POWERS_OF_TEN, trailingZeros, trimFraction } from './digits.js';
 import { FixedFloatFit } from './fixed-float-fit.js';
-import type { FloatShape } from './float-analysis.js';
+import type { FloatShape } from './float-shape.js';
 
 const MAX_WIDTH = 255;
 

@@ -7,19 +7,9 @@ import { bytesOfNumbers, type DistinctCells } from './distinct-cells.js';
 import { enumType, numberMembers } from './enum-type.js';
 import { FixedShape } from './fixed-shape.js';
 import { FloatMoments } from './float-moments.js';
+import type { FloatShape } from './float-shape.js';
 import { FloatingShape } from './floating-shape.js';
 import { integerType } from './integer-type.js';
-
-/** How the values of a FLOAT or DOUBLE column look when the server prints them. */
-export interface FloatShape {
-  readonly minLength: number;
-  readonly maxLength: number;
-  /** The display width for an integer type. Undefined if a value has a fraction. */
-  readonly integerWidth: number | undefined;
-  add(value: number): void;
-  /** The FLOAT or DOUBLE type that holds the values. */
-  floatType(): string;
-}
 
 export class FloatAnalysis implements ColumnAnalysis<DoubleVector> {
   readonly #type: SqlType;

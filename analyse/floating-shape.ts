@@ -1,7 +1,7 @@
 import { formatFloating } from '../core/float-text.js';
 import { DOUBLE, sqlType } from '../core/sql-type.js';
 import { DOUBLE_DIGITS, POWERS_OF_TEN, trailingZeros } from './digits.js';
-import type { FloatShape } from './float-analysis.js';
+import type { FloatShape } from './float-shape.js';
 
 const FLOAT = sqlType('FLOAT');
 const FLOAT_DIGITS = 6;
