@@ -11,9 +11,15 @@ export interface Procedure {
    * For a procedure that must ask the database something, such as how a collation sorts. It runs in the host before
    * the query does. Its answer, which must survive `structuredClone`, becomes `call.facts`.
    */
-  consult?(columns: readonly Column[], session: Session): Promise<unknown>;
+  consult?(columns: readonly Column[], session: Session, query: QueryFacts): Promise<unknown>;
   /** Begins one use in one statement, with fresh state. */
   start(call: ProcedureCall, output: ProcedureOutput): ProcedureRun | Promise<ProcedureRun>;
+}
+
+/** What the text of the query says about the rows that a procedure gets. */
+export interface QueryFacts {
+  /** The query has a LIMIT somewhere, so the rows may be only some of a table's. */
+  readonly isLimited: boolean;
 }
 
 export interface ProcedureCall {

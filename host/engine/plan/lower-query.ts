@@ -1,4 +1,5 @@
 import { notSupported } from '../../../core/errors.js';
+import { hasLimit } from '../../../core/sql/has-limit.js';
 import { tokenize } from '../../../core/sql/lexer.js';
 import { quoteName } from '../../../core/sql/quote.js';
 import { NO_LIMIT, SEQUENCE } from '../executor/execution.js';
@@ -71,7 +72,9 @@ async function enterScope(planner: Planner, outer: Scope, query: Node): Promise<
 
 function lowerWithProcedures(planner: Planner, scope: Scope, query: Node): Promise<Lowered> {
   const lower = (sourceScope: Scope): Promise<Lowered> => lowerBody(planner, sourceScope, query);
-  return query.procedures?.length ? runProcedures(planner, scope, query.procedures, lower) : lower(scope);
+  if (!query.procedures?.length) return lower(scope);
+  const isLimited = hasLimit(tokenize(textOf(query), planner.execution.session.sqlMode).tokens);
+  return runProcedures(planner, scope, query.procedures, lower, { isLimited });
 }
 
 /** The query without its WITH, PROCEDURE and INTO clauses. */

@@ -3,7 +3,7 @@ import { textAt } from '../../../core/cells.js';
 import type { Column } from '../../../core/column.js';
 import { isError, sqlError } from '../../../core/errors.js';
 import { familyOf } from '../../../core/sql-type.js';
-import type { Constant } from '../../../procedures/procedure.js';
+import type { Constant, QueryFacts } from '../../../procedures/procedure.js';
 import type { RoutineHandle } from '../../runner/routine-handle.js';
 import { checkProcedureArgumentCount } from '../../runner/runs.js';
 import { asOneGroup, partition, partitionIndexes } from '../executor/partition.js';
@@ -25,6 +25,7 @@ export async function runProcedures(
   scope: Scope,
   clauses: readonly ProcedureClause[],
   lowerSource: (scope: Scope) => Promise<Lowered>,
+  query: QueryFacts,
 ): Promise<Lowered> {
   const { execution } = planner;
   const stages: Stage[] = [];
@@ -38,13 +39,13 @@ export async function runProcedures(
     const { consult } = stage.routine;
     let facts: unknown;
     if (consult && !rows && source.kind === 'sql') {
-      facts = await consult(await execution.describe(withTables(scope, source.sql)), execution.session);
+      facts = await consult(await execution.describe(withTables(scope, source.sql)), execution.session, query);
       rows = await loweredRows(planner, sourceScope, source);
     } else {
       rows ??= await loweredRows(planner, sourceScope, source);
       if (consult) {
         rows = await readyToConsult(planner, rows);
-        facts = await consult(rows.columns, execution.session);
+        facts = await consult(rows.columns, execution.session, query);
       }
     }
     rows = await runStage(planner, stage, rows, facts);
