@@ -8,6 +8,7 @@ import { addFlags, flag, RepeatableFlag, seconds, wholeNumber } from './flags.js
 export type HostFlags = Omit<HostOptions, 'loadOptions' | 'onNotice'> &
   Omit<LoadOptions, 'format' | 'onNotice' | 'onProgress'> & { readonly loadFormat?: LoadOptions['format'] };
 
+const MAX_MIB = 2 ** 30;
 const secondsOrNone = (text: string): number => (text === '0' ? 0 : seconds(text));
 
 export function addHostFlags(command: Command): Command {
@@ -45,6 +46,8 @@ export function addHostFlags(command: Command): Command {
     flag('--routine-timeout <SECONDS>', "the time limit of a statement's routines; 0 for none", secondsOrNone),
     flag('--routine-memory <MIB>', "the memory limit of a statement's routine", wholeNumber(1, 2000)),
     flag('--max-runners <N>', 'processes that run routines at a time', wholeNumber(1, 4096)),
+    flag('--max-memory <MIB>', 'what all statements together may hold in memory', wholeNumber(1, MAX_MIB)),
+    flag('--max-temp-disk <MIB>', 'what all statements together may hold in temporary files', wholeNumber(0, MAX_MIB)),
     flag('--allow-suspicious-udfs', 'accept a C function that has no _init, _deinit or other auxiliary symbol'),
     flag('--skip-routines', 'start without the stored routines'),
   ]);

@@ -144,6 +144,9 @@ const ERRORS = {
   notSelectedForDistinct: [3065, 'HY000'],
 } as const satisfies Record<string, readonly [number, string]>;
 
+/** Clients cut a message at 512 bytes, and the id of an internal error stands at the end. */
+const MAX_CAUSE_LENGTH = 400;
+
 export type ErrorKind = keyof typeof ERRORS;
 
 /** An error as a MySQL client sees it. */
@@ -152,16 +155,54 @@ export class SqlError extends Error {
   readonly code: number;
   readonly sqlState: string;
 
-  constructor(code: number, sqlState: string, message: string) {
-    super(message);
+  constructor(code: number, sqlState: string, message: string, options?: ErrorOptions) {
+    super(message, options);
     this.code = code;
     this.sqlState = sqlState;
   }
 }
 
-export function sqlError(kind: ErrorKind, message: string): SqlError {
+/** Give `cause` whenever the error is made of another one. */
+export function sqlError(kind: ErrorKind, message: string, cause?: unknown): SqlError {
   const [code, sqlState] = ERRORS[kind];
-  return new SqlError(code, sqlState, message);
+  return new SqlError(code, sqlState, message, cause === undefined ? undefined : { cause });
+}
+
+/** What the log says of an internal error. It leaves the message out, which may quote a statement or data. */
+export interface Incident {
+  /** The client's message has it too. */
+  readonly id: string;
+  readonly stack: readonly string[];
+}
+
+/** A fault of rowhook itself: an exception that was not meant for a client. */
+export class InternalError extends SqlError {
+  readonly id: string;
+
+  constructor(cause: unknown, id = Math.random().toString(16).slice(2, 10).padEnd(8, '0')) {
+    super(...ERRORS.unknown, `${messageOf(cause).slice(0, MAX_CAUSE_LENGTH)} (internal error ${id})`, { cause });
+    this.id = id;
+  }
+}
+
+/** The internal error that `error` is, or was caused by. */
+export function incidentOf(error: unknown): Incident | undefined {
+  const chain = causesOf(error);
+  const internal = chain.find((link) => link instanceof InternalError);
+  return internal && { id: internal.id, stack: chain.slice(chain.indexOf(internal) + 1).flatMap(framesOf) };
+}
+
+function causesOf(error: unknown): Error[] {
+  const chain: Error[] = [];
+  for (let link = error; link instanceof Error && !chain.includes(link); link = link.cause) chain.push(link);
+  return chain;
+}
+
+/** The error's class and its stack frames. */
+export function framesOf({ name, message, stack = '' }: Error): string[] {
+  // A message of several lines could pass for frames.
+  const frames = stack.replace(message, '').match(/^ +at .*/gm) ?? [];
+  return [name, ...frames.map((frame) => frame.trim())];
 }
 
 export function errorCode(kind: ErrorKind): number {
@@ -177,7 +218,7 @@ export function messageOf(error: unknown): string {
 }
 
 export function toSqlError(error: unknown): SqlError {
-  return error instanceof SqlError ? error : sqlError('unknown', messageOf(error));
+  return error instanceof SqlError ? error : new InternalError(error);
 }
 
 export function notSupported(construct: string, wayRound: string): SqlError {

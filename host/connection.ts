@@ -106,6 +106,11 @@ export class Connection {
     this.#onClose();
   }
 
+  /** @internal Ends the running statement with this error. */
+  abort(reason: SqlError): void {
+    this.#running?.abort(reason);
+  }
+
   async #takeTurn(): Promise<() => void> {
     const before = this.#turn;
     let done = (): void => {};

@@ -1,18 +1,20 @@
+import type { Session } from '../core/backend.js';
+import { Budget } from '../core/budget.js';
 import type { Value } from '../core/cells.js';
-import { sqlError } from '../core/errors.js';
+import { type SqlError, sqlError } from '../core/errors.js';
 import type { Language, Routine } from '../procedures/language.js';
 import { Connection, type QueryOptions, type QueryResult } from './connection.js';
 import { RoutineDirectory } from './engine/catalog/routine-directory.js';
 import type { RoutineService } from './engine/routine-session.js';
 import { StatementSession } from './engine/statements/statement-session.js';
 import { type BackendOptions, type OpenBackend, openBackend } from './open-backend.js';
-import { type RoutineOptions, routineSettings } from './routine-settings.js';
+import { type BudgetOptions, budgetLimits, type RoutineOptions, routineSettings } from './routine-settings.js';
 import { RoutineLoader } from './runner/routine-loader.js';
 import type { RoutineUse, Runners } from './runner/routine-uses.js';
 import { RunnerPool } from './runner/runner-pool.js';
 import type { Listener, ListenOptions } from './server/listen-options.js';
 
-export interface HostOptions extends BackendOptions, RoutineOptions {
+export interface HostOptions extends BackendOptions, RoutineOptions, BudgetOptions {
   /** Told what an operator should know, such as a C library that has gone. */
   readonly onNotice?: ((message: string) => void) | undefined;
 }
@@ -47,11 +49,13 @@ export interface Host {
  */
 export async function createHost(options: HostOptions = {}): Promise<Host> {
   const settings = routineSettings(options);
+  const budget = new Budget(budgetLimits(options));
   const opened = await openBackend(options);
   const useListeners: ((use: RoutineUse) => void)[] = [];
   const runners: Runners = {
     pool: new RunnerPool(settings),
     localLoader: new RoutineLoader(settings),
+    openAccount: () => budget.open(),
     report(use) {
       for (const listener of useListeners) listener(use);
     },
@@ -62,7 +66,7 @@ export async function createHost(options: HostOptions = {}): Promise<Host> {
     onNotice: options.onNotice ?? (() => {}),
   });
   await directory.open();
-  return new OpenHost(opened, directory, runners, (listener) => useListeners.push(listener));
+  return new OpenHost(opened, directory, runners, budget, (listener) => useListeners.push(listener));
 }
 
 class OpenHost implements Host {
@@ -70,6 +74,7 @@ class OpenHost implements Host {
   readonly #backend: OpenBackend['backend'];
   readonly #directory: RoutineDirectory;
   readonly #runners: Runners;
+  readonly #budget: Budget;
   readonly #onRoutineUse: RoutineService['onRoutineUse'];
   readonly #connections = new Set<Connection>();
   readonly #listeners: Listener[] = [];
@@ -80,12 +85,14 @@ class OpenHost implements Host {
     opened: OpenBackend,
     directory: RoutineDirectory,
     runners: Runners,
+    budget: Budget,
     onUse: RoutineService['onRoutineUse'],
   ) {
     this.loadedTables = opened.loadedTables;
     this.#backend = opened.backend;
     this.#directory = directory;
     this.#runners = runners;
+    this.#budget = budget;
     this.#onRoutineUse = onUse;
   }
 
@@ -100,8 +107,8 @@ class OpenHost implements Host {
   async connect(): Promise<Connection> {
     this.#refuseIfClosed();
     const session = await this.#backend.connect();
-    const statements = new StatementSession(session, this.#directory, this.#runners);
-    const connection = new Connection(session, statements, () => this.#connections.delete(connection));
+    const statements = this.#attach(session, (reason) => connection.abort(reason));
+    const connection: Connection = new Connection(session, statements, () => this.#connections.delete(connection));
     this.#connections.add(connection);
     if (this.#closed) await connection.close();
     return connection;
@@ -111,7 +118,8 @@ class OpenHost implements Host {
     this.#refuseIfClosed();
     const { listen } = await import('./server/index.js');
     const service: RoutineService = {
-      attach: (session) => new StatementSession(session, this.#directory, this.#runners),
+      budget: this.#budget,
+      attach: (session, abort) => this.#attach(session, abort),
       onRoutineUse: this.#onRoutineUse,
     };
     const listener = await listen(this.#backend, service, options);
@@ -131,6 +139,11 @@ class OpenHost implements Host {
   close(): Promise<void> {
     this.#closed ??= this.#shutDown();
     return this.#closed;
+  }
+
+  #attach(session: Session, abort: (reason: SqlError) => void): StatementSession {
+    const runners = { ...this.#runners, openAccount: () => this.#budget.open(abort) };
+    return new StatementSession(session, this.#directory, runners);
   }
 
   async #shutDown(): Promise<void> {

@@ -1,5 +1,7 @@
-import { statSync } from 'node:fs';
+import { statfsSync, statSync } from 'node:fs';
+import { tmpdir, totalmem } from 'node:os';
 import { resolve } from 'node:path';
+import type { Bytes } from '../core/budget.js';
 import { sqlError } from '../core/errors.js';
 import type { LuaEngineName } from '../procedures/language.js';
 import type { PoolSettings } from './runner/runner-pool.js';
@@ -21,11 +23,43 @@ export interface RoutineOptions {
   readonly skipRoutines?: boolean | undefined;
 }
 
+export interface BudgetOptions {
+  /** The MiB that all statements together may hold in the host's process. A quarter of the memory unless given. */
+  readonly maxMemory?: number | undefined;
+  /** The MiB of temporary files of all statements together. Unless given, half of the free space, up to 16 GiB. */
+  readonly maxTempDisk?: number | undefined;
+}
+
+const MIB = 2 ** 20;
+const DEFAULT_DISK_BYTES = 16 * 2 ** 30;
+
+export function budgetLimits({ maxMemory, maxTempDisk }: BudgetOptions): Bytes {
+  demand(maxMemory === undefined || maxMemory >= 1, '--max-memory must be a number of MiB, 1 or more');
+  demand(maxTempDisk === undefined || maxTempDisk >= 0, '--max-temp-disk must be a number of MiB, 0 or more');
+  // The limit of a container or a systemd unit, if there is one.
+  const memory = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+  return {
+    memory: Math.floor(maxMemory === undefined ? memory / 4 : maxMemory * MIB),
+    disk: Math.floor(maxTempDisk === undefined ? Math.min(freeTempBytes() / 2, DEFAULT_DISK_BYTES) : maxTempDisk * MIB),
+  };
+}
+
+function freeTempBytes(): number {
+  try {
+    const { bavail, bsize, blocks } = statfsSync(tmpdir());
+    return blocks > 0 ? bavail * bsize : Number.POSITIVE_INFINITY;
+  } catch {
+    // A missing folder gets its own error, from the first statement that needs it.
+    return Number.POSITIVE_INFINITY;
+  }
+}
+
+function demand(isValid: boolean, message: string): void {
+  if (!isValid) throw sqlError('wrongArguments', message);
+}
+
 export function routineSettings(options: RoutineOptions): PoolSettings {
   const { pluginDir, luaEngine = 'wasmoon', routineTimeout = 60, routineMemory = 256, maxRunners = 64 } = options;
-  const demand = (isValid: boolean, message: string): void => {
-    if (!isValid) throw sqlError('wrongArguments', message);
-  };
   const isFolder = pluginDir === undefined || statSync(pluginDir, { throwIfNoEntry: false })?.isDirectory() === true;
   demand(isFolder, `--plugin-dir must name a folder, and '${pluginDir}' is none`);
   demand(luaEngine === 'wasmoon' || luaEngine === 'fengari', '--lua-engine must be wasmoon or fengari');

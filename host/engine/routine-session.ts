@@ -1,5 +1,7 @@
 import type { Session } from '../../core/backend.js';
+import type { Budget } from '../../core/budget.js';
 import type { Column } from '../../core/column.js';
+import type { SqlError } from '../../core/errors.js';
 import type { Result } from '../../core/result.js';
 import type { RoutineUse } from '../runner/routine-uses.js';
 
@@ -20,7 +22,9 @@ export interface RoutineSession {
 }
 
 export interface RoutineService {
-  attach(session: Session): RoutineSession;
+  readonly budget: Budget;
+  /** `abort` ends the connection's running statement. */
+  attach(session: Session, abort: (reason: SqlError) => void): RoutineSession;
   /** Calls `listener` after each use of a routine. */
   onRoutineUse(listener: (use: RoutineUse) => void): void;
 }

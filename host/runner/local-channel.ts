@@ -23,7 +23,9 @@ export class LocalChannel implements Channel {
       try {
         return (await this.#server.serve(request)) as ReplyTo<R>;
       } catch (error) {
-        throw error instanceof SqlError ? error : sqlError('routineFailed', `'${caller.name}': ${messageOf(error)}`);
+        throw error instanceof SqlError
+          ? error
+          : sqlError('routineFailed', `'${caller.name}': ${messageOf(error)}`, error);
       }
     });
     this.#last = reply.catch(() => {});

@@ -1,10 +1,10 @@
 // The entry point of a runner process: it serves the host's requests, one after the other, until the host goes.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
-import { toSqlError } from '../../core/errors.js';
 import type { RoutineSettings } from '../../procedures/language.js';
 import { readFrameSync, writeFrameSync } from './frames.js';
 import { MESSAGE_FD, type Request, type RunnerMessage } from './messages.js';
+import { packError } from './packed-error.js';
 import { RoutineLoader } from './routine-loader.js';
 import { RoutineServer } from './routine-server.js';
 import type { WatchdogOrders } from './watchdog.js';
@@ -34,8 +34,7 @@ for (let request = readFrameSync<Request>(MESSAGE_FD); request; request = readFr
   try {
     send({ type: 'reply', value: await server.serve(request) });
   } catch (error) {
-    const { code, sqlState, message } = toSqlError(error);
-    send({ type: 'failure', code, sqlState, message });
+    send({ type: 'failure', ...packError(error) });
   }
   // Reading blocks the event loop, so the engine's housekeeping gets its turn here.
   if (request.op === 'reset') await nextTurn();

@@ -4,6 +4,7 @@ import type { SqlType } from '../../core/sql-type.js';
 import type { FunctionCall } from '../../procedures/function.js';
 import type { Language, Routine, RoutineDefinition } from '../../procedures/language.js';
 import type { ProcedureCall } from '../../procedures/procedure.js';
+import type { PackedError } from './packed-error.js';
 
 /** Where a routine's code comes from. Objects of the host (`routine`, `language`) never go to a runner process. */
 export type RoutineSource =
@@ -45,9 +46,7 @@ export type RunEvent =
 
 /** Replies and failures come in the order of the requests. */
 export type RunnerMessage =
-  | RunEvent
-  | { readonly type: 'reply'; readonly value: unknown }
-  | { readonly type: 'failure'; readonly code: number; readonly sqlState: string; readonly message: string };
+  RunEvent | { readonly type: 'reply'; readonly value: unknown } | ({ readonly type: 'failure' } & PackedError);
 
 /** The runner's descriptors: standard output is left alone, because C code may write to it. */
 export const MESSAGE_FD = 3;

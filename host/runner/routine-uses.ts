@@ -1,3 +1,4 @@
+import type { Account } from '../../core/budget.js';
 import { errorCode, sqlError, type Warning } from '../../core/errors.js';
 import type { Channel, EventListener } from './channel.js';
 import { LocalChannel } from './local-channel.js';
@@ -14,11 +15,13 @@ export interface RoutineUse {
   readonly failed: boolean;
 }
 
-/** The places where a host's routines run. */
+/** What a connection's statements draw on: the places where routines run, and the host's budget. */
 export interface Runners {
   readonly pool: RunnerPool;
   readonly localLoader: RoutineLoader;
   report(use: RoutineUse): void;
+  /** For one statement, which is aborted if another one needs its share. Close it when the statement ends. */
+  openAccount(): Account;
 }
 
 /** One use of one routine. */

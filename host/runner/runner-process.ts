@@ -1,13 +1,14 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { createRequire } from 'node:module';
 import type { Socket } from 'node:net';
-import { SqlError, sqlError } from '../../core/errors.js';
+import { sqlError } from '../../core/errors.js';
 import type { RoutineSettings } from '../../procedures/language.js';
 import type { Caller, EventListener } from './channel.js';
 import { FrameSender } from './frame-sender.js';
 import { FrameDecoder } from './frames.js';
 import type { RunnerOrders } from './main.js';
 import { ALARM_FD, MESSAGE_FD, type Request, type RunnerMessage } from './messages.js';
+import { unpackError } from './packed-error.js';
 
 const MIB = 1 << 20;
 /** What a runner needs beside its routines: the engines, and batches on their way. */
@@ -51,7 +52,7 @@ export class RunnerProcess {
       detached: process.platform !== 'win32',
     });
     this.#child.on('error', (error) =>
-      this.kill(sqlError('outOfResources', `Cannot start a runner: ${error.message}`)),
+      this.kill(sqlError('outOfResources', `Cannot start a runner: ${error.message}`, error)),
     );
     if (!this.#child.stdio) throw sqlError('outOfResources', 'Cannot start a runner: no file descriptors are left');
     this.#socket = this.#child.stdio[MESSAGE_FD] as Socket;
@@ -142,9 +143,8 @@ export class RunnerProcess {
     this.#trustingNothing(() => {
       for (const message of this.#received.splice(0)) {
         if (message.type === 'reply') this.#open.shift()?.resolve(message.value);
-        else if (message.type === 'failure') {
-          this.#open.shift()?.reject(new SqlError(message.code, message.sqlState, message.message));
-        } else this.listener?.(message);
+        else if (message.type === 'failure') this.#open.shift()?.reject(unpackError(message));
+        else this.listener?.(message);
       }
       this.onProgress?.();
     });
@@ -154,8 +154,8 @@ export class RunnerProcess {
   #trustingNothing(read: () => void): void {
     try {
       read();
-    } catch {
-      this.kill(sqlError('routineFailed', `${this.#culprit()} damaged its runner's messages`));
+    } catch (error) {
+      this.kill(sqlError('routineFailed', `${this.#culprit()} damaged its runner's messages`, error));
     }
   }
 

@@ -1,6 +1,6 @@
 import type { Session } from '../../core/backend.js';
 import type { Charset } from '../../core/charset.js';
-import { SqlError, sqlError, toSqlError } from '../../core/errors.js';
+import { incidentOf, type SqlError, sqlError, toSqlError } from '../../core/errors.js';
 import { okResult, type Result, type RowsResult } from '../../core/result.js';
 import { Lexer } from '../../core/sql/lexer.js';
 import { statementEnd } from '../../core/sql/statement-end.js';
@@ -132,12 +132,18 @@ export abstract class Conversation {
     writeOk(this.client.stream.output, { result: okResult(), status: this.status });
   }
 
-  fail(error: unknown): void {
+  fail(thrown: unknown): void {
     const { context, stream, logFields } = this.client;
-    if (error instanceof SqlError) context.log.debug({ ...logFields, code: error.code }, 'statement failed');
-    else context.log.error({ ...logFields, stack: stackOf(error) }, 'internal error');
+    const error = toSqlError(thrown);
+    const incident = incidentOf(error);
+    if (incident) context.log.error({ ...logFields, ...incident }, 'internal error');
+    else context.log.debug({ ...logFields, code: error.code }, 'statement failed');
     stream.output.abandon();
-    writeError(stream.output, toSqlError(error), () => this.resultsCharset);
+    writeError(stream.output, error, () => this.resultsCharset);
+  }
+
+  protected attachRoutines(): RoutineSession {
+    return this.client.context.routines.attach(this.session, (reason) => this.abort(reason));
   }
 
   /** Runs statements one by one, up to the first that fails. Each may change how the rest is to be read. */
@@ -172,10 +178,4 @@ function hasStatementAt(sql: string, start: number, { sqlMode }: Session): boole
   let token = lexer.next();
   while (token.keyword === ';') token = lexer.next();
   return token.kind !== 'end';
-}
-
-/** The frames without the message, which may quote data. */
-export function stackOf(error: unknown): string[] {
-  const lines = error instanceof Error ? [error.name, ...(error.stack?.match(/^ +at .*/gm) ?? [])] : [];
-  return lines.map((line) => line.trim());
 }

@@ -22,8 +22,8 @@ export class Cursors {
     if (this.#open.size >= MAX_CURSORS) {
       throw sqlError('tooManyStatements', `A connection may hold ${MAX_CURSORS} open cursors: close one`);
     }
-    this.#open.set(id, await OpenCursor.over(result, signal));
     const { client, format } = this.#conversation;
+    this.#open.set(id, await OpenCursor.over(result, client.context.routines.budget, signal));
     const status = this.#conversation.status | STATUS.cursorExists;
     writeResultHeader(client.stream.output, result.columns, format, status);
     // Other clients have had this flag in the EOF after the columns.

@@ -34,7 +34,7 @@ export class EmbeddedConversation extends Conversation {
     this.server = backend;
     this.session = session;
     this.#scramble = scramble;
-    this.routines = client.context.routines.attach(session);
+    this.routines = this.attachRoutines();
   }
 
   static async logIn(client: Client, backend: EmbeddedBackend, connectionId: number): Promise<EmbeddedConversation> {
@@ -82,9 +82,10 @@ export class EmbeddedConversation extends Conversation {
   }
 
   protected async handle(): Promise<void> {
-    await this.#dispatch(this.client.stream.input.payload()).catch((error: unknown) => {
+    await this.#dispatch(this.client.stream.input.payload()).catch((thrown: unknown) => {
+      const error = toSqlError(thrown);
       this.routines.passed();
-      this.session.noteError(toSqlError(error));
+      this.session.noteError(error);
       this.fail(error);
     });
   }
@@ -197,7 +198,7 @@ export class EmbeddedConversation extends Conversation {
     await this.session.reset();
     this.session.setNames(this.#loginCharset.name);
     this.#prepared.clear();
-    this.routines = this.client.context.routines.attach(this.session);
+    this.routines = this.attachRoutines();
   }
 
   async #changeUser(credentials: Credentials): Promise<void> {

@@ -3,13 +3,13 @@ import { createServer, type Server, type Socket } from 'node:net';
 import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import type { EmbeddedBackend } from '../../backends/embedded/index.js';
 import type { UpstreamBackend } from '../../backends/upstream/index.js';
-import { isError, messageOf, SqlError, sqlError, toSqlError } from '../../core/errors.js';
+import { incidentOf, isError, messageOf, type SqlError, sqlError, toSqlError } from '../../core/errors.js';
 import type { RoutineService } from '../engine/routine-session.js';
 import { isLoopback } from './addresses.js';
 import { bindPort, bindSocket } from './bind.js';
 import { loadCertificates, type TlsWrapper } from './certificates.js';
 import { Client } from './client.js';
-import { type Conversation, stackOf } from './conversation.js';
+import type { Conversation } from './conversation.js';
 import { EmbeddedConversation } from './embedded-conversation.js';
 import type { Listener } from './listen-options.js';
 import type { Log } from './log.js';
@@ -121,12 +121,13 @@ export class MysqlListener implements Listener, ServerContext {
       const conversation = await this.#logIn(client, number);
       client.admit(conversation);
       await conversation.serve();
-    } catch (error) {
+    } catch (thrown) {
+      const error = toSqlError(thrown);
       this.#logEnd(client, error);
-      if (!client.stream.hasEnded) client.dismiss(toSqlError(error));
+      if (!client.stream.hasEnded) client.dismiss(error);
     }
     client.stream.close();
-    await client.conversation?.close().catch((error: unknown) => this.#logEnd(client, error));
+    await client.conversation?.close().catch((error: unknown) => this.#logEnd(client, toSqlError(error)));
     this.clients.delete(client);
   }
 
@@ -136,11 +137,12 @@ export class MysqlListener implements Listener, ServerContext {
     return new RelayedConversation(client, await relayLogin(client, backend));
   }
 
-  #logEnd(client: Client, error: unknown): void {
+  #logEnd(client: Client, error: SqlError): void {
+    const incident = incidentOf(error);
     const { log } = this;
     const { logFields, conversation, stream } = client;
     if (!conversation) this.counts.failedLogins++;
-    if (!(error instanceof SqlError)) log.error({ ...logFields, stack: stackOf(error) }, 'internal error');
+    if (incident) log.error({ ...logFields, ...incident }, 'internal error');
     else if (stream.hasEnded && isError(error, 'networkRead')) log.debug(logFields, 'disconnected');
     else if (conversation) log.warn({ ...logFields, code: error.code }, 'connection dropped');
     else log.warn({ ...logFields, code: error.code, reason: error.message }, 'login failed');

@@ -1,5 +1,7 @@
 import { type Batch, batchBytes } from '../../core/batch.js';
+import type { Budget } from '../../core/budget.js';
 import type { Column } from '../../core/column.js';
+import type { SqlError } from '../../core/errors.js';
 import type { RowsResult } from '../../core/result.js';
 import { sliceBatch } from '../../core/vector-builder.js';
 import { Spool, type Spooled } from '../engine/executor/spool.js';
@@ -7,17 +9,25 @@ import { Spool, type Spooled } from '../engine/executor/spool.js';
 /** A result that a client fetches piece by piece. It is put aside whole, because other statements may come between. */
 export class OpenCursor {
   readonly columns: readonly Column[];
-  readonly #spool = new Spool();
+  readonly #spool: Spool;
   readonly #unread: Spooled<Batch>[] = [];
+  /** Set when another statement needed the cursor's share of the budget. */
+  #failure: SqlError | undefined;
   #current: Batch | undefined;
   #nextRow = 0;
 
-  private constructor(columns: readonly Column[]) {
+  private constructor(columns: readonly Column[], budget: Budget) {
     this.columns = columns;
+    this.#spool = new Spool(
+      budget.open((reason) => {
+        this.#failure = reason;
+        this.close();
+      }),
+    );
   }
 
-  static async over(result: RowsResult, signal: AbortSignal): Promise<OpenCursor> {
-    const cursor = new OpenCursor(result.columns);
+  static async over(result: RowsResult, budget: Budget, signal: AbortSignal): Promise<OpenCursor> {
+    const cursor = new OpenCursor(result.columns, budget);
     try {
       for await (const batch of result.batches) {
         signal.throwIfAborted();
@@ -33,12 +43,13 @@ export class OpenCursor {
   }
 
   get isExhausted(): boolean {
-    return !this.#current && this.#unread.length === 0;
+    return !this.#failure && !this.#current && this.#unread.length === 0;
   }
 
   /** The next `count` rows, or as many as are left. */
   *take(count: number): Generator<Batch> {
     for (let wanted = count; wanted > 0 && !this.isExhausted; ) {
+      if (this.#failure) throw this.#failure;
       const batch = this.#current ?? this.#unread.pop()!();
       const start = this.#nextRow;
       const end = Math.min(start + wanted, batch.rows);
@@ -50,6 +61,9 @@ export class OpenCursor {
   }
 
   close(): void {
+    this.#unread.length = 0;
+    this.#current = undefined;
     this.#spool.close();
+    this.#spool.account.close();
   }
 }

@@ -42,7 +42,7 @@ export class RelayedConversation extends Conversation {
     this.server = server;
     this.#link = link;
     this.session = new UpstreamSession(server, link, { ...login, status });
-    this.routines = client.context.routines.attach(this.session);
+    this.routines = this.attachRoutines();
     this.#prepared = new PreparedStatements(this, FIRST_OWN_STATEMENT, (sql, signal) => this.#runPrepared(sql, signal));
     this.#relay = new Relay(client, link, this.session);
     link.stream.ended.then(() => {
@@ -226,6 +226,6 @@ export class RelayedConversation extends Conversation {
     this.session.settings.forget();
     this.#prepared.clear();
     this.#hasPreparedSettings = false;
-    this.routines = this.client.context.routines.attach(this.session);
+    this.routines = this.attachRoutines();
   }
 }

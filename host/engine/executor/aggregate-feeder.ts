@@ -1,4 +1,5 @@
-import type { Batch, Vector } from '../../../core/batch.js';
+import { type Batch, batchBytes, type Vector } from '../../../core/batch.js';
+import type { Account } from '../../../core/budget.js';
 import { pickCells, pickRows, sliceBatch, VectorBuilder } from '../../../core/vector-builder.js';
 import type { Execution } from './execution.js';
 import { KeyTable } from './key-table.js';
@@ -13,7 +14,8 @@ const GROUPS_PER_ROUND = 1 << 16;
 export class AggregateFeeder {
   readonly #function: StartedFunction;
   readonly #distinctOn: readonly Computed[] | undefined;
-  readonly #seen = new KeyTable();
+  readonly #account: Account;
+  readonly #seen: KeyTable;
   readonly #later: Regrouper;
   /** Groups with a number below this are fed as their rows come. */
   readonly #liveGroups: number;
@@ -21,6 +23,8 @@ export class AggregateFeeder {
   constructor(execution: Execution, started: StartedFunction, isGrouped: boolean, distinctOn?: readonly Computed[]) {
     this.#function = started;
     this.#distinctOn = distinctOn;
+    this.#account = execution.account;
+    this.#seen = new KeyTable(execution.account);
     this.#later = new Regrouper(execution.spool, () => execution.breathe());
     this.#liveGroups = started.traits.needsGroupOrder && isGrouped ? 0 : GROUPS_PER_ROUND;
   }
@@ -48,6 +52,8 @@ export class AggregateFeeder {
     const all = new VectorBuilder(traits.resultType, order.length);
     const take = async (count: number): Promise<void> => {
       const results = await use.request({ op: 'take', run: use.run, count });
+      // Once in the builder, which doubles as it grows, and once more in the groups' order.
+      this.#account.charge(3 * batchBytes({ rows: count, vectors: [results] }));
       for (let row = 0; row < count; row++) all.addCell(results, row);
     };
     const live = Math.min(this.#liveGroups, order.length);

@@ -3,11 +3,14 @@ import { sqlError } from '../../../core/errors.js';
 import { pickCells, pickRows } from '../../../core/vector-builder.js';
 import { AggregateFeeder } from './aggregate-feeder.js';
 import type { Execution } from './execution.js';
-import { FirstRows } from './first-rows.js';
+import { CELL_BYTES, FirstRows } from './first-rows.js';
 import { sortRows } from './group-order.js';
 import { KeyTable } from './key-table.js';
 import { mapAhead, type Rows } from './rows.js';
 import { type CallPlan, type Operand, ScalarFlow } from './scalar-flow.js';
+
+/** A group's entries in the two arrays of the merge sort. */
+const ORDER_BYTES = 8;
 
 /** Numbers are input columns. */
 export interface AggregatePlan {
@@ -44,10 +47,10 @@ export async function aggregate(execution: Execution, input: Rows, plan: Aggrega
   ];
   if (execution.isDryRun) return { columns, batches: [] };
 
-  const table = new KeyTable();
+  const table = new KeyTable(execution.account);
   const firstColumns = [...plan.keys, ...plan.kept];
-  const firstRows = new FirstRows(columnsAt(firstColumns));
-  const totalRows = new FirstRows(columnsAt([...plan.keys, ...totalColumns]));
+  const firstRows = new FirstRows(columnsAt(firstColumns), execution.account);
+  const totalRows = new FirstRows(columnsAt([...plan.keys, ...totalColumns]), execution.account);
   let totalCount = 0;
   const take = async (mixed: Batch): Promise<void> => {
     const { rows, totals } = separateTotals(mixed, plan.totals?.marker);
@@ -64,6 +67,7 @@ export async function aggregate(execution: Execution, input: Rows, plan: Aggrega
   for await (const _ of mapAhead(input.batches, take)) await execution.breathe();
 
   const groupCount = isGrouped ? table.size : 1;
+  execution.account.charge(groupCount * (ORDER_BYTES + totalColumns.length * CELL_BYTES));
   const firsts = firstRows.finish();
   const sortColumns = plan.order.map(({ key, isDescending }) => ({
     vector: firsts.vectors[key]!,

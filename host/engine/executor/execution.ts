@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Session, StagedRows } from '../../../core/backend.js';
 import { type Batch, batchBytes } from '../../../core/batch.js';
+import type { Account } from '../../../core/budget.js';
 import type { Column } from '../../../core/column.js';
 import { isError, toSqlError, type Warning } from '../../../core/errors.js';
 import { type OkResult, okResult, type Result, type RowsResult, readAll } from '../../../core/result.js';
@@ -48,7 +49,9 @@ export class Execution {
   readonly signal: AbortSignal;
   readonly isDryRun: boolean;
   readonly uses: RoutineUses;
-  readonly spool = new Spool();
+  /** What the statement holds of the host's memory and disk. Charge it for anything that grows with the rows. */
+  readonly account: Account;
+  readonly spool: Spool;
   readonly warnings: Warning[] = [];
   readonly steps: Step[] = [];
   /** The statement as a whole has passed ONLY_FULL_GROUP_BY, so its steps need not. */
@@ -67,6 +70,8 @@ export class Execution {
     this.session = options.session;
     this.signal = options.signal;
     this.isDryRun = options.isDryRun ?? false;
+    this.account = options.runners.openAccount();
+    this.spool = new Spool(this.account);
     this.uses = new RoutineUses(options.runners, options.signal, (warning) => this.warn(warning));
     options.signal.addEventListener('abort', this.#onAbort);
   }
@@ -193,6 +198,7 @@ export class Execution {
     for (const staged of this.#staged) await staged.drop();
     await this.#resumeGroupingCheck?.();
     this.spool.close();
+    this.account.close();
   }
 
   async #ask<T>(question: () => Promise<T>): Promise<T> {

@@ -1,5 +1,6 @@
 import { randomInt } from 'node:crypto';
 import type { Batch, Vector } from '../../../core/batch.js';
+import { type Account, UNLIMITED } from '../../../core/budget.js';
 import { sqlError } from '../../../core/errors.js';
 
 export const MAX_KEYS = 2 ** 25;
@@ -19,6 +20,12 @@ export class KeyTable {
   /** Pairs of a hash and a key's number + 1. */
   #slots = new Int32Array(2 * 128);
   #used = 0;
+  readonly #account: Account;
+
+  /** The table charges `account` as it grows. */
+  constructor(account: Account = UNLIMITED) {
+    this.#account = account;
+  }
 
   number({ rows, vectors }: Batch): Int32Array {
     const numbers = new Int32Array(rows);
@@ -82,7 +89,7 @@ export class KeyTable {
       if (at === end) return number;
     }
     if (this.size === MAX_KEYS) throw tooMany();
-    if (this.size === this.#ends.length) this.#ends = grown(this.#ends, 2 * this.size);
+    if (this.size === this.#ends.length) this.#ends = this.#grown(this.#ends, 2 * this.size);
     this.#ends[this.size++] = end;
     this.#used = end;
     slots[slot] = hash;
@@ -93,11 +100,12 @@ export class KeyTable {
 
   #growWords(needed: number): void {
     if (4 * needed > MAX_KEY_BYTES) throw tooMany();
-    this.#words = grown(this.#words, Math.min(2 * needed, MAX_KEY_BYTES / 4));
+    this.#words = this.#grown(this.#words, Math.min(2 * needed, MAX_KEY_BYTES / 4));
   }
 
   #growSlots(): void {
     const old = this.#slots;
+    this.#account.charge(old.byteLength);
     const slots = new Int32Array(2 * old.length);
     const mask = slots.length - 2;
     for (let from = 0; from < old.length; from += 2) {
@@ -109,12 +117,13 @@ export class KeyTable {
     }
     this.#slots = slots;
   }
-}
 
-function grown(array: Int32Array, length: number): Int32Array<ArrayBuffer> {
-  const larger = new Int32Array(length);
-  larger.set(array);
-  return larger;
+  #grown(array: Int32Array, length: number): Int32Array<ArrayBuffer> {
+    this.#account.charge(4 * length - array.byteLength);
+    const larger = new Int32Array(length);
+    larger.set(array);
+    return larger;
+  }
 }
 
 function tooMany(): Error {

@@ -46,8 +46,9 @@ export async function partition(
   indexes: readonly number[],
 ): Promise<AsyncIterable<ProcedureInput>> {
   const keyColumns = indexes.map((index) => rows.columns[index]!);
-  const spellings = new KeyTable();
-  const firstRows = new FirstRows(keyColumns);
+  const { account } = execution;
+  const spellings = new KeyTable(account);
+  const firstRows = new FirstRows(keyColumns, account);
   const regrouper = new Regrouper(execution.spool, () => execution.breathe());
   for await (const batch of rows.batches) {
     const keys = { rows: batch.rows, vectors: indexes.map((index) => batch.vectors[index]!) };
@@ -61,7 +62,7 @@ export async function partition(
   for (const [index, column] of keyColumns.entries()) {
     vectors.push(await comparable(execution, keys.vectors[index]!, column));
   }
-  const equals = new KeyTable();
+  const equals = new KeyTable(account);
   const ranks = equals.number({ rows: keys.rows, vectors });
 
   async function* inOrder(): AsyncGenerator<ProcedureInput> {
@@ -92,10 +93,13 @@ async function comparable(execution: Execution, vector: Vector, column: Column):
       textAt(vector, start + i, column.type),
     );
     const trimmed = texts.map((text) => (padding ? withoutEndSpaces(text ?? '') : (text ?? '')));
+    const bytesBefore = keys.bytes;
     for (const [i, key] of (await session.sortKeys(trimmed, collation)).entries()) {
       if (texts[i] === null) keys.addNull();
       else keys.addBytes(key, 0, unpaddedLength(key, padding));
     }
+    // A builder doubles its arrays as it grows.
+    execution.account.charge(2 * (keys.bytes - bytesBefore + 5 * texts.length));
     await execution.breathe();
   }
   return keys.finish();

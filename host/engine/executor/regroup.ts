@@ -4,6 +4,8 @@ import type { Spool, Spooled } from './spool.js';
 
 /** How much is put in order in memory at one time. */
 const BUCKET_BYTES = 16 << 20;
+/** A group's entries in the arrays of sizes, ranks and buckets. */
+const BYTES_PER_GROUP = 24;
 
 export interface GroupedBatch {
   readonly batch: Batch;
@@ -28,6 +30,7 @@ export class Regrouper {
     const bytes = partBytes(part);
     for (const group of part.groups) {
       if (group >= this.#groupBytes.length) {
+        this.#spool.account.charge(BYTES_PER_GROUP * (2 * group - this.#groupBytes.length));
         const larger = new Float64Array(2 * group);
         larger.set(this.#groupBytes);
         this.#groupBytes = larger;
@@ -62,10 +65,14 @@ export class Regrouper {
     for (const [index, bucket] of buckets.entries()) {
       const first = firstRanks[index]!;
       const count = (firstRanks[index + 1] ?? rankCount) - first;
-      for (const part of count === 1 ? loadEach(bucket) : sortBucket([...loadEach(bucket)], first, count)) {
+      const loaded = count === 1 ? undefined : [...loadEach(bucket)];
+      const bytes = loaded?.reduce((sum, part) => sum + partBytes(part) + 12 * part.batch.rows, 0) ?? 0;
+      this.#spool.account.charge(bytes);
+      for (const part of loaded ? sortBucket(loaded, first, count) : loadEach(bucket)) {
         yield part;
         await this.#breathe();
       }
+      this.#spool.account.refund(bytes);
     }
   }
 
