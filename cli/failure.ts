@@ -1,5 +1,5 @@
 import { getSystemErrorMap } from 'node:util';
-import { messageOf, SqlError } from '../core/errors.js';
+import { incidentOf, messageOf, SqlError } from '../core/errors.js';
 
 /** Ends the command with a status. All that there is to say has been said. */
 export class QuietExit extends Error {
@@ -14,7 +14,9 @@ export class QuietExit extends Error {
 /** `place` is such as `line 3`. */
 export function describeError(error: unknown, place?: string): string {
   const label = error instanceof SqlError ? `ERROR ${error.code} (${error.sqlState})` : 'ERROR';
-  return `${label}${place ? ` at ${place}` : ''}: ${messageOf(error)}`;
+  // These commands have no log, so the stack of an internal error stands here.
+  const stack = incidentOf(error)?.stack.map((line) => `\n    ${line}`) ?? [];
+  return `${label}${place ? ` at ${place}` : ''}: ${messageOf(error)}${stack.join('')}`;
 }
 
 /** The system's own words, such as `no such file or directory`, without the call and the path. */

@@ -2,6 +2,7 @@ import type { Batch } from './batch.js';
 import { CellWriter } from './cell-writer.js';
 import { batchValues, type Value } from './cells.js';
 import type { Column } from './column.js';
+import { notSupported } from './errors.js';
 
 export interface OkResult {
   readonly kind: 'ok';
@@ -20,7 +21,12 @@ export interface RowsResult {
   readonly batches: AsyncIterable<Batch>;
   /** Known when `batches` has ended. */
   readonly warningCount: number;
-  /** Gives up the unread rows. It never throws, and may be called twice. */
+  /**
+   * Known when `batches` has ended: set if the statement has another result, as a CALL has after each SELECT. The last
+   * one is an OK. Call it before `close`: the new result then stands for the statement, and this one needs no closing.
+   */
+  readonly next?: (() => Promise<Result>) | undefined;
+  /** Gives up the unread rows, and the later results. It never throws, and may be called twice. */
   close(): Promise<void>;
 }
 
@@ -48,12 +54,39 @@ export function rowsResult(columns: readonly Column[], rows: readonly (readonly 
   return { kind: 'rows', columns, batches: batches(), warningCount: 0, close: async () => {} };
 }
 
-/** Reads a result to its end and closes it. */
+/** A statement's results in order. Read each one's rows before asking for the next. The last one is closed. */
+export async function* eachResult(first: Result): AsyncGenerator<Result> {
+  let result = first;
+  try {
+    for (;;) {
+      yield result;
+      if (result.kind === 'ok' || !result.next) return;
+      result = await result.next();
+    }
+  } finally {
+    if (result.kind === 'rows') await result.close();
+  }
+}
+
+/** For a reader of one result, after its rows: waits for the end of the statement, which must send no more rows. */
+export async function expectNoMoreRows(result: RowsResult): Promise<void> {
+  if (!result.next) return;
+  let hasMoreRows = false;
+  for await (const later of eachResult(await result.next())) {
+    if (later.kind === 'ok') continue;
+    hasMoreRows = true;
+    for await (const _ of later.batches);
+  }
+  if (hasMoreRows) throw notSupported('a second result of one statement here', 'it ran, but its later rows are lost');
+}
+
+/** Reads a statement's only result to its end and closes it. */
 export async function readAll(result: Result): Promise<Value[][]> {
   if (result.kind === 'ok') return [];
   const parts: Value[][][] = [];
   try {
     for await (const batch of result.batches) parts.push(batchValues(batch, result.columns));
+    await expectNoMoreRows(result);
   } finally {
     await result.close();
   }

@@ -3,10 +3,12 @@ import { Budget } from '../core/budget.js';
 import type { Value } from '../core/cells.js';
 import { type SqlError, sqlError } from '../core/errors.js';
 import type { Language, Routine } from '../procedures/language.js';
-import { Connection, type QueryOptions, type QueryResult } from './connection.js';
+import type { Connection, QueryArguments, Queryable, QueryResult, Transaction } from './connection.js';
 import { RoutineDirectory } from './engine/catalog/routine-directory.js';
 import type { RoutineService } from './engine/routine-session.js';
 import { StatementSession } from './engine/statements/statement-session.js';
+import { OpenConnection } from './library/open-connection.js';
+import { StatementDriver } from './library/statement-driver.js';
 import { type BackendOptions, type OpenBackend, openBackend } from './open-backend.js';
 import { type BudgetOptions, budgetLimits, type RoutineOptions, routineSettings } from './routine-settings.js';
 import { RoutineLoader } from './runner/routine-loader.js';
@@ -19,14 +21,10 @@ export interface HostOptions extends BackendOptions, RoutineOptions, BudgetOptio
   readonly onNotice?: ((message: string) => void) | undefined;
 }
 
-/** A database with routines in front of it. */
-export interface Host {
+/** A database with routines in front of it. `query`, `stream` and `transaction` use a connection of the host's own. */
+export interface Host extends Queryable {
   /** The tables that `load` made. */
   readonly loadedTables: readonly string[];
-  /** Runs one statement on the host's own connection, and returns all of its rows. */
-  query(sql: string, options?: QueryOptions): Promise<QueryResult>;
-  /** Runs one statement on the host's own connection, and yields its rows as they come. */
-  stream(sql: string, options?: QueryOptions): AsyncGenerator<Value[]>;
   /** Another connection, with its own variables and transaction. */
   connect(): Promise<Connection>;
   /** Serves MySQL clients. */
@@ -96,19 +94,30 @@ class OpenHost implements Host {
     this.#onRoutineUse = onUse;
   }
 
-  async query(sql: string, options?: QueryOptions): Promise<QueryResult> {
-    return (await this.#ownConnection()).query(sql, options);
+  async query(sql: string, ...rest: QueryArguments): Promise<QueryResult> {
+    return (await this.#ownConnection()).query(sql, ...rest);
   }
 
-  async *stream(sql: string, options?: QueryOptions): AsyncGenerator<Value[]> {
-    yield* (await this.#ownConnection()).stream(sql, options);
+  async *stream(sql: string, ...rest: QueryArguments): AsyncGenerator<Value[]> {
+    yield* (await this.#ownConnection()).stream(sql, ...rest);
+  }
+
+  async transaction<T>(work: (transaction: Transaction) => Promise<T> | T): Promise<T> {
+    return (await this.#ownConnection()).transaction(work);
   }
 
   async connect(): Promise<Connection> {
     this.#refuseIfClosed();
     const session = await this.#backend.connect();
-    const statements = this.#attach(session, (reason) => connection.abort(reason));
-    const connection: Connection = new Connection(session, statements, () => this.#connections.delete(connection));
+    const driver = new StatementDriver({
+      session,
+      attach: (abort) => this.#attach(session, abort),
+      async readMode() {
+        if ('settings' in session) await session.settings.read();
+        return session.sqlMode;
+      },
+    });
+    const connection: Connection = new OpenConnection(driver, () => this.#connections.delete(connection));
     this.#connections.add(connection);
     if (this.#closed) await connection.close();
     return connection;

@@ -15,7 +15,15 @@ export {
   type Row,
 } from '../procedures/define-procedure.js';
 export type { Language, Routine, RoutineDefinition } from '../procedures/language.js';
-export type { Connection, QueryOptions, QueryResult } from './connection.js';
+export type {
+  Connection,
+  Parameter,
+  Queryable,
+  QueryOptions,
+  QueryResult,
+  ResultSet,
+  Transaction,
+} from './connection.js';
 export { createHost, type Host, type HostOptions } from './host.js';
 export { type ProcedureInput, type ProcedureResult, runProcedure, type Script } from './run-procedure.js';
 export type { Listener, ListenOptions } from './server/listen-options.js';

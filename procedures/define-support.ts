@@ -18,7 +18,7 @@ export function declaredType(text: string, owner: string): SqlType {
   try {
     return parseType(text);
   } catch (error) {
-    throw sqlError('syntax', `The type of ${owner}, ${JSON.stringify(text)}, is not valid: ${messageOf(error)}`);
+    throw sqlError('syntax', `The type of ${owner}, ${JSON.stringify(text)}, is not valid: ${messageOf(error)}`, error);
   }
 }
 
@@ -27,7 +27,9 @@ export function blaming<T>(routine: string, work: () => T): T {
   try {
     return work();
   } catch (error) {
-    throw error instanceof SqlError ? error : sqlError('routineFailed', `Error in ${routine}: ${messageOf(error)}`);
+    throw error instanceof SqlError
+      ? error
+      : sqlError('routineFailed', `Error in ${routine}: ${messageOf(error)}`, error);
   }
 }
 

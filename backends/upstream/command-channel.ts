@@ -14,7 +14,7 @@ import {
 import type { PacketStream } from '../../protocol/packet-stream.js';
 import type { PacketWriter } from '../../protocol/packet-writer.js';
 import { RowDecoder } from '../../protocol/row-decoder.js';
-import { isEof, isProgress, readCompletion, readError } from '../../protocol/status-packets.js';
+import { isProgress, readCompletion, readError } from '../../protocol/status-packets.js';
 import type { Agreement } from './log-in.js';
 import type { UpstreamLink } from './upstream-link.js';
 import { type RowSource, UpstreamRows } from './upstream-rows.js';
@@ -90,7 +90,7 @@ export class CommandChannel implements RowSource {
       this.#command(COMMAND.query).text('(').bytes(sql).text('\n) LIMIT 0').end();
       this.stream.flush();
       const definitions = await this.#readDefinitions(new ByteReader(await this.#readOrThrow()).length());
-      await this.#complete(await this.#readOrThrow());
+      this.#complete(await this.#readOrThrow());
       return definitions;
     } finally {
       this.isBusy = false;
@@ -111,13 +111,16 @@ export class CommandChannel implements RowSource {
     await this.#killing;
   }
 
-  async endRows(last: Buffer): Promise<number> {
-    try {
-      if (last[0] === HEADER.error) throw readError(last);
-      return (await this.#complete(last)).warningCount;
-    } finally {
-      this.isBusy = false;
-    }
+  endRows(last: Buffer): { warningCount: number; hasMore: boolean } {
+    this.isBusy = false;
+    if (last[0] === HEADER.error) throw readError(last);
+    const { warningCount } = this.#complete(last);
+    this.isBusy = (this.status & STATUS.moreResults) !== 0;
+    return { warningCount, hasMore: this.isBusy };
+  }
+
+  nextResult(): Promise<Result> {
+    return this.#busyWhileRowsAreOpen(() => this.#readResult());
   }
 
   async #begin(): Promise<void> {
@@ -130,6 +133,10 @@ export class CommandChannel implements RowSource {
 
   async #exclusively(run: () => Promise<Result>): Promise<Result> {
     await this.#begin();
+    return this.#busyWhileRowsAreOpen(run);
+  }
+
+  async #busyWhileRowsAreOpen(run: () => Promise<Result>): Promise<Result> {
     let result: Result | undefined;
     try {
       result = await run();
@@ -193,7 +200,10 @@ export class CommandChannel implements RowSource {
   /** `prepared` holds the columns of a prepared statement, which MariaDB may not send again. */
   async #readResult(prepared?: readonly ColumnDefinition[]): Promise<Result> {
     const first = await this.#readOrThrow();
-    if (first[0] === HEADER.ok) return this.#complete(first);
+    if (first[0] === HEADER.ok) {
+      const result = this.#complete(first);
+      return this.status & STATUS.moreResults ? this.#readResult() : result;
+    }
     if (first[0] === HEADER.localFile) {
       this.stream.send(Buffer.alloc(0));
       await this.#read();
@@ -207,27 +217,10 @@ export class CommandChannel implements RowSource {
     return new UpstreamRows(this, new RowDecoder(definitions, prepared !== undefined, this.#isMysql));
   }
 
-  /** Takes the packet that ends a result, and reads what a CALL sends after its first one. */
-  async #complete(last: Buffer): Promise<OkResult> {
-    let completion = readCompletion(last, this.#capabilities);
-    let droppedRows = false;
-    while (completion.status & STATUS.moreResults) {
-      let payload = await this.#readOrThrow();
-      if (payload[0] !== HEADER.ok) {
-        droppedRows = true;
-        await this.#readDefinitions(new ByteReader(payload).length());
-        do payload = await this.#readOrThrow();
-        while (!isEof(payload[0], payload.length));
-      }
-      completion = readCompletion(payload, this.#capabilities);
-    }
-    this.status = completion.status;
-    if (droppedRows) {
-      throw notSupported(
-        'a second result of one statement here',
-        'it ran, but only a MySQL client gets all its results',
-      );
-    }
-    return completion.result;
+  /** Takes the OK or EOF packet that ends a result. */
+  #complete(last: Buffer): OkResult {
+    const { result, status } = readCompletion(last, this.#capabilities);
+    this.status = status;
+    return result;
   }
 }

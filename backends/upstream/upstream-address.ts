@@ -69,6 +69,6 @@ function readPem(path: string | undefined, what: string): Buffer | undefined {
   try {
     return path === undefined ? undefined : readFileSync(path);
   } catch (error) {
-    throw new Error(`Cannot read ${what}: ${messageOf(error)}`);
+    throw new Error(`Cannot read ${what}: ${messageOf(error)}`, { cause: error });
   }
 }

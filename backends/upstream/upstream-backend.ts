@@ -73,6 +73,7 @@ export class UpstreamBackend implements Backend {
     const { code, sqlState } = failures[0]!;
     const reasons = failures.map((failure) => failure.message).join('; ');
     const isSilent = failures.every(({ message }) => message.startsWith('Cannot reach'));
-    throw new SqlError(code, sqlState, isSilent ? `${reasons}. Check --upstream, and that the server runs` : reasons);
+    const message = isSilent ? `${reasons}. Check --upstream, and that the server runs` : reasons;
+    throw new SqlError(code, sqlState, message, { cause: failures[0] });
   }
 }

@@ -41,8 +41,8 @@ export class UpstreamLink {
       lost: (cause) => {
         const reason = cause ? reasonOf(cause) : 'it closed the connection';
         return hasGreeted
-          ? sqlError('networkRead', `Lost the connection to the upstream at ${label}: ${reason}`)
-          : sqlError('cannotReachUpstream', `Cannot reach the upstream at ${label}: ${reason}`);
+          ? sqlError('networkRead', `Lost the connection to the upstream at ${label}: ${reason}`, cause)
+          : sqlError('cannotReachUpstream', `Cannot reach the upstream at ${label}: ${reason}`, cause);
       },
     });
     if (proxyHeader) socket.write(proxyHeader);
@@ -92,7 +92,11 @@ export class UpstreamLink {
         'secureConnect',
       );
       await Promise.race([secured, stream.ended.then(() => stream.more())]).catch((error: unknown) => {
-        throw sqlError('cannotReachUpstream', `No TLS with the upstream at ${address.label}: ${messageOf(error)}`);
+        throw sqlError(
+          'cannotReachUpstream',
+          `No TLS with the upstream at ${address.label}: ${messageOf(error)}`,
+          error,
+        );
       });
     }
     writeLogin(stream.output, login);
@@ -127,7 +131,11 @@ export async function withinTime<T>(
   } catch (error) {
     stream.destroy();
     if (error instanceof SqlError) throw error;
-    throw sqlError('cannotReachUpstream', `Cannot log in to the upstream at ${address.label}: ${messageOf(error)}`);
+    throw sqlError(
+      'cannotReachUpstream',
+      `Cannot log in to the upstream at ${address.label}: ${messageOf(error)}`,
+      error,
+    );
   } finally {
     clearTimeout(timer);
   }

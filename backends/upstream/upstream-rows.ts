@@ -1,7 +1,7 @@
 import type { Batch } from '../../core/batch.js';
 import type { Column } from '../../core/column.js';
 import { sqlError, toSqlError } from '../../core/errors.js';
-import type { RowsResult } from '../../core/result.js';
+import type { Result, RowsResult } from '../../core/result.js';
 import { HEADER } from '../../protocol/constants.js';
 import type { PacketStream } from '../../protocol/packet-stream.js';
 import type { RowDecoder } from '../../protocol/row-decoder.js';
@@ -13,8 +13,10 @@ const DRAIN_MS = 100;
 export interface RowSource {
   readonly stream: PacketStream;
   readonly isInterrupted: boolean;
-  /** Takes the EOF or error after the last row, and returns the count of warnings. */
-  endRows(last: Buffer): Promise<number>;
+  /** Takes the EOF or error after the last row. */
+  endRows(last: Buffer): { readonly warningCount: number; readonly hasMore: boolean };
+  /** Only after `endRows` has said that there is one. */
+  nextResult(): Promise<Result>;
   interrupt(): Promise<void>;
 }
 
@@ -27,6 +29,7 @@ export class UpstreamRows implements RowsResult {
   readonly #source: RowSource;
   readonly #decoder: RowDecoder;
   #hasEnded = false;
+  #hasMore = false;
   #isWanted = true;
   #reading: Promise<void> = Promise.resolve();
   #closing: Promise<void> | undefined;
@@ -37,9 +40,19 @@ export class UpstreamRows implements RowsResult {
     this.columns = decoder.columns;
   }
 
+  get next(): (() => Promise<Result>) | undefined {
+    return this.#hasMore ? () => this.#takeNext() : undefined;
+  }
+
   close(): Promise<void> {
     this.#closing ??= this.#drain();
     return this.#closing;
+  }
+
+  async #takeNext(): Promise<Result> {
+    if (!this.#hasMore) throw sqlError('interrupted', 'Query execution was interrupted');
+    this.#hasMore = false;
+    return this.#source.nextResult();
   }
 
   async *#batches(): AsyncGenerator<Batch> {
@@ -68,7 +81,8 @@ export class UpstreamRows implements RowsResult {
       stream.destroy();
       throw toSqlError(error);
     }
-    if (this.#hasEnded) this.warningCount = await this.#source.endRows(stream.input.payload());
+    if (!this.#hasEnded) return;
+    ({ warningCount: this.warningCount, hasMore: this.#hasMore } = this.#source.endRows(stream.input.payload()));
   }
 
   /** True at a full batch, and at the packet after the last row. */
@@ -91,10 +105,13 @@ export class UpstreamRows implements RowsResult {
 
   async #drain(): Promise<void> {
     this.#isWanted = false;
-    const timer = this.#hasEnded ? undefined : setTimeout(() => this.#source.interrupt(), DRAIN_MS);
+    const isOver = this.#hasEnded && !this.#hasMore;
+    const timer = isOver ? undefined : setTimeout(() => this.#source.interrupt(), DRAIN_MS);
     try {
       await this.#reading;
       if (!this.#hasEnded) await this.#readBatch();
+      const later = this.#hasMore ? await this.#takeNext() : undefined;
+      if (later?.kind === 'rows') await later.close();
     } catch {
       // Nobody wants the rest of this result, nor the error that ends it.
     } finally {

@@ -1,4 +1,5 @@
 import { SqlError } from '../../core/errors.js';
+import { okResult, type Result } from '../../core/result.js';
 import type { ScriptStatement } from '../../core/sql/script-splitter.js';
 import type { Connection } from '../../host/index.js';
 import type { FormatFlags } from '../output/format-flags.js';
@@ -9,7 +10,7 @@ const SHOWS_WARNINGS = /^SHOW\s+(?:COUNT\s*\(\s*\*\s*\)\s*)?(?:WARNINGS|ERRORS)\
 const ASKS_ABOUT_LAST_STATEMENT = /\b(?:ROW_COUNT|FOUND_ROWS)\s*\(/i;
 
 export interface StatementOutcome {
-  /** Such as `3 rows in set, 1 warning`. */
+  /** Such as `3 rows in set, 1 warning`. A CALL has a line for each of its results. */
   readonly summary: string;
   /** Such as `Rows matched: 2  Changed: 1  Warnings: 0`. */
   readonly info: string;
@@ -33,12 +34,14 @@ export class StatementRunner {
     } else if (!SHOWS_WARNINGS.test(sql)) await this.printWarnings();
     this.#unprintedWarnings = 0;
     try {
-      const result = await this.connection.execute(sql, { signal });
       const flags: FormatFlags = endedBy === 'vertical' ? { format: 'vertical' } : this.#flags;
-      const summary =
-        result.kind === 'ok'
-          ? `Query OK, ${counted(result.affectedRows, 'row')} affected`
-          : `${counted(await printResult(result, flags), 'row')} in set`;
+      const summaries: string[] = [];
+      let result: Result = okResult();
+      for await (result of this.connection.results(sql, { signal })) {
+        if (result.kind === 'ok') summaries.push(`Query OK, ${counted(result.affectedRows, 'row')} affected`);
+        else summaries.push(`${counted(await printResult(result, flags), 'row')} in set`);
+      }
+      const summary = summaries.join('\n');
       const warnings = SHOWS_WARNINGS.test(sql) ? 0 : result.warningCount;
       this.#unprintedWarnings = warnings;
       return {

@@ -17,7 +17,7 @@ export function readOptionFile({ optionPath, folder }: TestCase): HostFlags {
   try {
     command.parse(splitArguments(decodeScript(readFileSync(optionPath), 'The file')), { from: 'user' });
   } catch (error) {
-    throw new Error(`${optionPath}: ${messageOf(error).replace(/^error: /, '')}`);
+    throw new Error(`${optionPath}: ${messageOf(error).replace(/^error: /, '')}`, { cause: error });
   }
   for (const option of command.options.filter(({ flags }) => /<(?:FILE|DIR)>/.test(flags))) {
     const paths: string | string[] | undefined = command.getOptionValue(option.attributeName());

@@ -14,7 +14,7 @@ export async function bindPort(server: Server, host: string, port: number, flag:
   } catch (error) {
     if (codeOf(error) === 'EADDRINUSE')
       throw new Error(`Port ${port} of ${host} is taken: choose another with ${flag}`);
-    throw new Error(`Cannot listen on port ${port} of ${host}: ${messageOf(error)}`);
+    throw new Error(`Cannot listen on port ${port} of ${host}: ${messageOf(error)}`, { cause: error });
   }
   const address = server.address();
   return typeof address === 'object' && address ? address.port : port;
@@ -27,7 +27,7 @@ export async function bindSocket(server: Server, path: string): Promise<void> {
     await once(server.listen({ path, readableAll: true, writableAll: true, backlog: 4096 }), 'listening');
   } catch (error) {
     if (codeOf(error) === 'EADDRINUSE') throw new Error(`${path} is in use: choose another with --socket`);
-    throw new Error(`Cannot listen on ${path}: ${messageOf(error)}`);
+    throw new Error(`Cannot listen on ${path}: ${messageOf(error)}`, { cause: error });
   }
 }
 

@@ -19,6 +19,8 @@ export async function loadCertificates({
     const secureContext = createSecureContext({ cert: await readFile(tlsCert), key: await readFile(tlsKey) });
     return (socket) => new TLSSocket(socket, { isServer: true, secureContext });
   } catch (error) {
-    throw new Error(`Cannot use the certificate ${tlsCert} with the key ${tlsKey}: ${messageOf(error)}`);
+    throw new Error(`Cannot use the certificate ${tlsCert} with the key ${tlsKey}: ${messageOf(error)}`, {
+      cause: error,
+    });
   }
 }

@@ -1,7 +1,7 @@
 import type { Session } from '../../core/backend.js';
 import type { Charset } from '../../core/charset.js';
 import { incidentOf, type SqlError, sqlError, toSqlError } from '../../core/errors.js';
-import { okResult, type Result, type RowsResult } from '../../core/result.js';
+import { eachResult, okResult, type Result, type RowsResult } from '../../core/result.js';
 import { Lexer } from '../../core/sql/lexer.js';
 import { statementEnd } from '../../core/sql/statement-end.js';
 import type { ResultFormat } from '../../protocol/column-definition.js';
@@ -108,16 +108,16 @@ export abstract class Conversation {
     this.running = { sql, startedAt: performance.now(), controller };
     try {
       if (client.stream.hasEnded) throw sqlError('connectionKilled', 'Connection was killed');
-      const result = await run(signal);
-      if (result.kind === 'ok') writeOk(output, { result, status: status() });
-      else if (keepRows) await keepRows(result, signal).finally(() => result.close());
-      else {
-        try {
+      for await (const result of eachResult(await run(signal))) {
+        if (result.kind === 'ok') writeOk(output, { result, status: status() });
+        else if (keepRows) await keepRows(result, signal);
+        else {
           await sendRows(client, result, { ...this.format, isBinary, status: status() }, signal);
-        } finally {
-          await result.close();
+          // Closing may end a transaction, which the status must show.
+          if (!result.next) await result.close();
+          const more = result.next ? STATUS.moreResults : 0;
+          writeEof(output, client.capabilities, status() | more, result.warningCount);
         }
-        writeEof(output, client.capabilities, status(), result.warningCount);
       }
       return true;
     } catch (error) {

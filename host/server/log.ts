@@ -22,6 +22,6 @@ export async function openLog({ logLevel = 'silent', logFile }: ListenOptions): 
       },
     });
   } catch (error) {
-    throw new Error(`Cannot write the log: ${messageOf(error)}`);
+    throw new Error(`Cannot write the log: ${messageOf(error)}`, { cause: error });
   }
 }

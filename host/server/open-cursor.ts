@@ -2,7 +2,7 @@ import { type Batch, batchBytes } from '../../core/batch.js';
 import type { Budget } from '../../core/budget.js';
 import type { Column } from '../../core/column.js';
 import type { SqlError } from '../../core/errors.js';
-import type { RowsResult } from '../../core/result.js';
+import { expectNoMoreRows, type RowsResult } from '../../core/result.js';
 import { sliceBatch } from '../../core/vector-builder.js';
 import { Spool, type Spooled } from '../engine/executor/spool.js';
 
@@ -33,6 +33,7 @@ export class OpenCursor {
         signal.throwIfAborted();
         cursor.#unread.push(cursor.#spool.put(batch, batchBytes(batch)));
       }
+      await expectNoMoreRows(result);
       signal.throwIfAborted();
     } catch (error) {
       cursor.close();

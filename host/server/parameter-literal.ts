@@ -8,8 +8,11 @@ import type { Parameter } from '../../protocol/parameters.js';
 /** Where a `?` stands in a statement. */
 export interface Placeholder {
   readonly start: number;
-  /** `count`: as in LIMIT, where only digits will do. `key`: after BY, where digits would name a column. */
-  readonly role: 'value' | 'count' | 'key' | 'beforeAlias';
+  /**
+   * `count`: as in LIMIT, where only digits will do. `key`: after BY, where digits would name a column. `list`: in
+   * `IN (?)` or `VALUES ?`. `beforeAlias`: in `? 'name'`, where two strings would be joined.
+   */
+  readonly role: 'value' | 'count' | 'key' | 'list' | 'beforeAlias';
 }
 
 const BEFORE_COUNT = new Set(['LIMIT', 'OFFSET', 'FIRST', 'NEXT', 'EXAMINED']);
@@ -27,6 +30,7 @@ export function placeholdersOf(tokens: readonly Token[]): Placeholder[] {
     let role: Placeholder['role'] = tokens[index + 1]?.kind === 'string' ? 'beforeAlias' : 'value';
     if (BEFORE_COUNT.has(before) || (before === ',' && tokens[index - 3]?.keyword === 'LIMIT')) role = 'count';
     else if (isInKeys.at(-1) && (before === 'BY' || before === ',')) role = 'key';
+    else if (before === 'VALUES' || (before === '(' && tokens[index - 2]?.keyword === 'IN')) role = 'list';
     placeholders.push({ start, role });
   });
   return placeholders;

@@ -39,9 +39,13 @@ eachBackend('the library', (context) => {
 
   test('a signal ends a statement of the database, and a stream', async () => {
     const { host } = context;
-    await expect(host.query('SELECT SLEEP(30)', { signal: AbortSignal.timeout(200) })).rejects.toMatchObject({
-      code: 1317,
-    });
+    const sleeper = new AbortController();
+    const sleeping = expect(host.query('SELECT SLEEP(30)', sleeper)).rejects.toMatchObject({ code: 1317 });
+    // The embedded database lists only its clients.
+    const isUnderWay = async () => !context.upstream || /User sleep/.test(await context.rows('SHOW PROCESSLIST'));
+    await expect.poll(isUnderWay).toBe(true);
+    sleeper.abort();
+    await sleeping;
     const controller = new AbortController();
     const read = async () => {
       for await (const _ of host.stream('SELECT 1 UNION ALL SELECT 2', controller)) controller.abort();
