@@ -8,6 +8,10 @@ import type { RoutineSource } from './messages.js';
 /** What the planner knows of a routine without running it. */
 export interface RoutineHandle extends Caller {
   readonly kind: RoutineKind;
+  /** Undefined for a global routine. */
+  readonly database?: string | undefined;
+  /** Whether it was declared DETERMINISTIC. A C function, and one that a program registered, never is. */
+  readonly deterministic: boolean;
   /** A runner for scripts and built-ins, a runner for C, or the host's own process. */
   readonly placement: 'script' | 'native' | 'host';
   readonly source: RoutineSource;
@@ -18,18 +22,23 @@ export interface RoutineHandle extends Caller {
 }
 
 /** `language` is given for one that the library's user registered. */
-export function definitionHandle(definition: RoutineDefinition, language?: Language): RoutineHandle {
-  const { name, kind, parameters, returns } = definition;
+export function definitionHandle(
+  definition: RoutineDefinition & Pick<RoutineHandle, 'database'>,
+  language?: Language,
+): RoutineHandle {
+  const { name, kind, database, deterministic, parameters, returns } = definition;
   const key = createHash('sha256').update(JSON.stringify(definition)).digest('base64');
   const runner = definition.language === 'C' ? 'native' : 'script';
   const source = { definition, key, ...(language && { language }) };
-  return { name, kind, parameters, returns, source, placement: language ? 'host' : runner, isTimed: true };
+  const placement = language ? 'host' : runner;
+  return { name, kind, database, deterministic, parameters, returns, source, placement, isTimed: true };
 }
 
 export function objectHandle(name: string, routine: Routine, isBuiltIn: boolean): RoutineHandle {
   return {
     name,
     kind: routine.kind,
+    deterministic: isBuiltIn,
     placement: isBuiltIn ? 'script' : 'host',
     source: isBuiltIn ? { builtIn: name.toLowerCase() } : { routine },
     isTimed: false,

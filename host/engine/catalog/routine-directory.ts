@@ -1,4 +1,4 @@
-import type { Backend } from '../../../core/backend.js';
+import type { Backend, Session } from '../../../core/backend.js';
 import { messageOf, sqlError } from '../../../core/errors.js';
 import { isServerFunction } from '../../../planner/syntax/server-functions.js';
 import type { Language, Routine, RoutineDefinition } from '../../../procedures/language.js';
@@ -8,9 +8,11 @@ import { definitionHandle, objectHandle, type RoutineHandle } from '../../runner
 import { LANGUAGES } from '../../runner/routine-loader.js';
 import type { Runners } from '../../runner/routine-uses.js';
 import { RoutineUses } from '../../runner/routine-uses.js';
+import { checkDatabase } from './ask-server.js';
 import { Catalog } from './catalog.js';
 import type { StoredRoutine } from './catalog-table.js';
 import { ClaimFilter } from './claim-filter.js';
+import { HandleIndex } from './handle-index.js';
 
 const FILE_LANGUAGES = new Map([
   ['lua', 'LUA'],
@@ -29,10 +31,10 @@ export interface DirectoryOptions {
 export class RoutineDirectory {
   readonly catalog: Catalog;
   readonly registered = new Map<string, RoutineHandle>();
-  readonly filter = new ClaimFilter((name) => this.function(name) !== undefined);
+  readonly filter = new ClaimFilter((name) => this.hasFunctionNamed(name));
   readonly #runners: Runners;
   readonly #options: DirectoryOptions;
-  readonly #handles = new Map<string, RoutineHandle>();
+  readonly #handles = new HandleIndex();
   readonly #languages = new Map<string, Language>();
   /** The revisions that were there at the start, with `--skip-routines`. */
   #skipped = new Set<string>();
@@ -69,19 +71,44 @@ export class RoutineDirectory {
     return [...this.catalog.routines.values()].filter(({ revision }) => !this.#skipped.has(revision));
   }
 
-  function(name: string): RoutineHandle | undefined {
-    const key = name.toLowerCase();
-    const own = this.registered.get(key) ?? this.#handles.get(key);
-    const handle = own && own.kind !== 'procedure' ? own : BUILT_IN_HANDLES.get(key);
-    return handle?.kind === 'procedure' ? undefined : handle;
+  /** Whether a call of this name can be ours, in any database. */
+  hasFunctionNamed(name: string): boolean {
+    return this.resolveFunction(name, undefined, undefined) !== undefined || this.#handles.named(name).some(isFunction);
   }
 
-  async procedure(name: string): Promise<RoutineHandle> {
+  /** Whether some database has a routine of this name. If none has, the current database does not matter. */
+  dependsOnDatabase(name: string): boolean {
+    return this.#handles.named(name).some(({ database }) => database !== undefined);
+  }
+
+  /** `f()` is the current database's function, or else the global one. `db.f()` is ours only if `db` has it. */
+  resolveFunction(
+    name: string,
+    qualifier: string | undefined,
+    currentDatabase: string | undefined,
+  ): RoutineHandle | undefined {
     const key = name.toLowerCase();
-    const find = (): RoutineHandle | undefined =>
-      [this.registered, BUILT_IN_HANDLES, this.#handles]
-        .map((all) => all.get(key))
-        .find((one) => one?.kind === 'procedure');
+    const global = [this.registered.get(key), this.#handles.get(name, undefined), BUILT_IN_HANDLES.get(key)];
+    return [this.#ofDatabase(name, qualifier ?? currentDatabase), ...(qualifier === undefined ? global : [])].find(
+      isFunction,
+    );
+  }
+
+  /** As `resolveFunction`, but throws if there is none. */
+  async resolveProcedure(
+    name: string,
+    qualifier: string | undefined,
+    currentDatabase: string | undefined,
+  ): Promise<RoutineHandle> {
+    const key = name.toLowerCase();
+    const find = (): RoutineHandle | undefined => {
+      const global = [this.registered.get(key), BUILT_IN_HANDLES.get(key), this.#handles.get(name, undefined)];
+      const candidates = [
+        this.#ofDatabase(name, qualifier ?? currentDatabase),
+        ...(qualifier === undefined ? global : []),
+      ];
+      return candidates.find((one) => one?.kind === 'procedure');
+    };
     // Another host may have created it a moment ago.
     if (!find()) await this.catalog.refresh();
     const handle = find();
@@ -89,7 +116,27 @@ export class RoutineDirectory {
     const stored = this.catalog.routines.get(key);
     const fault = stored && !stored.definition ? stored.fault : this.catalog.fault;
     const reason = fault ? `: ${fault}` : '';
-    throw sqlError('unknownProcedure', `Unknown procedure '${name}'${reason}`);
+    throw sqlError(
+      'unknownProcedure',
+      `Unknown procedure '${qualifier === undefined ? '' : `${qualifier}.`}${name}'${reason}`,
+    );
+  }
+
+  /** Throws 1044 unless the session's account has some privilege on the database of each routine. */
+  async checkAccess(session: Session, routines: Iterable<RoutineHandle>): Promise<void> {
+    for (const database of new Set([...routines].map((routine) => routine.database))) {
+      if (database !== undefined) await checkDatabase(session, database);
+    }
+  }
+
+  /** The global function of this name. */
+  function(name: string): RoutineHandle | undefined {
+    return this.resolveFunction(name, undefined, undefined);
+  }
+
+  /** The global procedure of this name. */
+  procedure(name: string): Promise<RoutineHandle> {
+    return this.resolveProcedure(name, undefined, undefined);
   }
 
   /** The language of `PROCEDURE LUA(…)` or `PROCEDURE JS(…)`. */
@@ -165,14 +212,18 @@ export class RoutineDirectory {
     return this.check(stored.definition, signal).then(() => undefined, messageOf);
   }
 
+  #ofDatabase(name: string, database: string | undefined): RoutineHandle | undefined {
+    return database === undefined ? undefined : this.#handles.get(name, database);
+  }
+
   #handleOf(definition: RoutineDefinition): RoutineHandle {
     return definitionHandle(definition, this.#languages.get(definition.language));
   }
 
   #update(key: string, stored: StoredRoutine | undefined): void {
     if (!this.#isOpen) return;
-    if (this.#handles.get(key)?.placement === 'native' || stored?.definition?.language === 'C') this.forgetLibraries();
-    this.#handles.delete(key);
+    const old = this.#handles.delete(key);
+    if (old?.placement === 'native' || stored?.definition?.language === 'C') this.forgetLibraries();
     if (!stored || this.#skipped.has(stored.revision)) return;
     if (!stored.definition) this.#options.onNotice(`The routine '${key}' cannot be used: ${stored.fault}`);
     // A row that was written by hand must not take over a function of the server's.
@@ -180,4 +231,8 @@ export class RoutineDirectory {
       this.#handles.set(key, this.#handleOf(stored.definition));
     }
   }
+}
+
+function isFunction(handle: RoutineHandle | undefined): boolean {
+  return handle !== undefined && handle.kind !== 'procedure';
 }
