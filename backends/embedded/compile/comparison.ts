@@ -3,12 +3,13 @@ import { castSql } from '../duckdb/literals.js';
 import { numberConstant } from '../values/constant.js';
 import { leadingNumber } from '../values/number-text.js';
 import { fullYear } from '../values/temporal.js';
+import { comparableMoments } from './compare-moments.js';
 import { textKeySql, textOrderSql } from './keys.js';
 import { settled, wholeDigits } from './number-type.js';
 import { reusing } from './sql-text.js';
 import { asDecimal, asDouble, asNumber, isSpeltNumber } from './to-number.js';
 import { asBytes, commonCollation } from './to-string.js';
-import { asMoment, asTime } from './to-temporal.js';
+import { asTime } from './to-temporal.js';
 import { largest } from './unify.js';
 import {
   constantNumber,
@@ -41,8 +42,8 @@ export function comparable(left: Value, right: Value, needsOrder: boolean): [str
     );
   }
   if (kindOf(left) === 'date' && kindOf(right) === 'date') return [left.sql, right.sql];
-  if (isEither('date', 'datetime')) return both((value) => asMoment(value, 'least').sql);
-  if (isEither('time')) return both((value) => asTime(value, 'least').sql);
+  if (isEither('date', 'datetime')) return comparableMoments(left, right);
+  if (isEither('time')) return both((value) => asTime(value, 'zero').sql);
   return comparableNumbers(numberFor(left, right), numberFor(right, left));
 }
 

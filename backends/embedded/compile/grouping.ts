@@ -1,12 +1,11 @@
 import { sqlError } from '../../../core/errors.js';
-import { sameName } from '../schema/definitions.js';
 import type { Expression, Select, SelectExpression } from '../syntax/tree.js';
 import { contains } from '../syntax/tree-walk.js';
 import { unsupported } from '../unsupported.js';
 import { isAggregateCall } from './aggregate.js';
 import { compileExpression } from './expression.js';
 import { groupKeySql } from './keys.js';
-import { selectedPosition } from './rows.js';
+import { itemNamed, numberedPosition } from './rows.js';
 import { candidates, type Grouping, type Scope } from './scope.js';
 import { isVolatile } from './sql-text.js';
 import { type NamedValue, relocated, type Value } from './value.js';
@@ -20,7 +19,11 @@ export interface CompiledGrouping {
   readonly grouping: Grouping;
   /** The order of the groups where the query names none. */
   readonly order: readonly { readonly sql: string; readonly isDescending: boolean }[];
+  /** The keys that are plain columns, each under its name in the select list if it is selected. */
+  readonly columns: readonly NamedValue[];
+  /** Under WITH ROLLUP: a column or an item of the select list that is a key, which is NULL in the rows of totals. */
   rolledUpColumn(column: Value): Value | undefined;
+  rolledUpItem(item: SelectItem): Value | undefined;
 }
 
 export function compileGrouping(
@@ -33,29 +36,47 @@ export function compileGrouping(
     if (contains([item.expression], isAggregateCall)) throw sqlError('cannotGroupOn', `Can't group on '${item.name}'`);
     return compileExpression(item.expression, rows);
   };
+  const columnOf = (item: SelectItem): string | undefined =>
+    'value' in item || item.expression.kind === 'column' ? compileItem(item).sql : undefined;
   const selected = (name: string): Value | undefined => {
-    const item = items.find((candidate) => sameName(candidate.name, name));
+    const item = itemNamed(items, name, 'GROUP BY', columnOf);
     return item && compileItem(item);
   };
+  /** The item of the select list that a key stands for. A column of the tables wins over an alias of its name. */
+  const itemOf = (expression: Expression): SelectItem | undefined => {
+    if (expression.kind !== 'column') return items[numberedPosition(expression, items.length, 'GROUP BY') ?? -1];
+    const { path } = expression;
+    const named = path.length === 1 ? itemNamed(items, path[0]!, 'GROUP BY', columnOf) : undefined;
+    const [column, another] = candidates(rows, path);
+    if (!column || another) return named;
+    return [...(named ? [named] : []), ...(path.length > 1 || !named ? items : [])].find(
+      (item) => columnOf(item) === column.value.sql,
+    );
+  };
   const groups = groupBy.map(({ expression, isDescending }) => {
-    const position = expression.kind === 'literal' ? selectedPosition(expression, items, 'GROUP BY') : undefined;
-    const value =
-      position === undefined
-        ? compileExpression(expression, { ...rows, clause: 'GROUP BY', selected })
-        : compileItem(items[position]!);
+    const item = itemOf(expression);
+    const value = item ? compileItem(item) : compileExpression(expression, { ...rows, clause: 'GROUP BY', selected });
+    const isColumn = item ? columnOf(item) !== undefined : expression.kind === 'column';
+    const name = item?.name ?? (expression.kind === 'column' ? expression.path.at(-1)! : '');
     if (isVolatile(value.sql)) throw unsupported('GROUP BY a random value', 'select it in a derived table');
     // DuckDB would take a bare number for a position.
-    return { value, isDescending, key: value.constant ? `coalesce(${value.sql})` : groupKeySql(value) };
+    const key = value.constant ? `coalesce(${value.sql})` : groupKeySql(value);
+    return { item, name, isColumn, value, isDescending, key };
   });
   const keys = groups.map(({ key }) => key);
+  const columns = groups.filter(({ isColumn }) => isColumn);
   if (!hasRollup) {
     return {
+      columns,
       sql: keys.length > 0 ? ` GROUP BY ${keys.join(', ')}` : '',
       grouping: { keys: new Set(keys) },
       order: groups.map(({ key, isDescending }) => ({ sql: key, isDescending })),
       rolledUpColumn: () => undefined,
+      rolledUpItem: () => undefined,
     };
   }
+  // The servers differ on which of the two mentions is NULL in a row of totals.
+  if (new Set(keys).size < keys.length) throw unsupported('WITH ROLLUP with a repeated key', 'name each key once');
 
   const rolledUpColumn = (value: Value): Value | undefined => {
     const group = groups.find((candidate) => candidate.value.sql === value.sql);
@@ -73,6 +94,7 @@ export function compileGrouping(
         : isAggregateCall(part) || (part.kind === 'call' && !!part.over),
     );
   return {
+    columns,
     sql: ` GROUP BY ROLLUP (${keys.join(', ')})`,
     grouping: {
       keys: new Set(),
@@ -84,5 +106,9 @@ export function compileGrouping(
       { sql: key, isDescending },
     ]),
     rolledUpColumn,
+    rolledUpItem(item) {
+      const group = groups.find((candidate) => candidate.item === item);
+      return group && rolledUpColumn(group.value);
+    },
   };
 }

@@ -34,7 +34,7 @@ function ordered(query: CompiledQuery, orderBy: readonly Ordering[], base: Scope
   const columns = query.columns.map(({ name, value }) => ({ name, value: relocated(value, `${alias}.${value.sql}`) }));
   const scope = { ...base, columns, clause: 'ORDER BY', windows: new Map() };
   const orderings = orderBy.flatMap(({ expression, isDescending }) => {
-    const position = selectedPosition(expression, columns, 'ORDER BY');
+    const position = selectedPosition(expression, columns);
     const value = position === undefined ? compileExpression(expression, scope) : columns[position]!.value;
     return value.constant ? [] : [sortKeySql(value) + (isDescending ? ' DESC' : '')];
   });

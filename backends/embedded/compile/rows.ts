@@ -1,4 +1,4 @@
-import { sqlError } from '../../../core/errors.js';
+import { type SqlError, sqlError } from '../../../core/errors.js';
 import { sameName } from '../schema/definitions.js';
 import type { Expression, Limit } from '../syntax/tree.js';
 import { groupKeySql } from './keys.js';
@@ -69,22 +69,48 @@ export function limited(query: CompiledQuery, limit: Limit | undefined): Compile
   return { ...query, sql: `SELECT * FROM (${query.sql})${limitSql(limit)}`, isShort, isMergeable: false };
 }
 
-/** The item of the select list that an ORDER BY or GROUP BY item means by its number or its name. */
-export function selectedPosition(
-  expression: Expression,
-  items: readonly { readonly name: string; readonly value?: Value }[],
+/**
+ * The item of the select list that a name means, as MariaDB chooses among several of that name: the first computed one
+ * wins, and two different columns before it are ambiguous. `columnOf` identifies an item that is a plain column.
+ */
+export function itemNamed<Item extends { readonly name: string }>(
+  items: readonly Item[],
+  name: string,
   clause: string,
-): number | undefined {
-  if (expression.kind === 'column' && expression.path.length === 1) {
-    const [first, ...others] = items.filter(({ name }) => sameName(name, expression.path[0]!));
-    if (others.some(({ value }) => value?.sql !== first?.value?.sql)) {
-      throw sqlError('ambiguousColumn', `Column '${expression.path[0]}' in ${clause} is ambiguous`);
-    }
-    return first && items.indexOf(first);
+  columnOf: (item: Item) => string | undefined,
+): Item | undefined {
+  let found: Item | undefined;
+  for (const item of items) {
+    if (!sameName(item.name, name)) continue;
+    if (columnOf(item) === undefined) return item;
+    found ??= item;
+    if (columnOf(item) !== columnOf(found)) throw ambiguousColumn(name, clause);
   }
+  return found;
+}
+
+export function ambiguousColumn(name: string, clause: string): SqlError {
+  return sqlError('ambiguousColumn', `Column '${name}' in ${clause} is ambiguous`);
+}
+
+/** `columnOf` for compiled items. */
+export function plainColumn({ value }: NamedValue): string | undefined {
+  return value.origin && value.sql;
+}
+
+/** The item of the select list that an ORDER BY item means by its number or its name. */
+export function selectedPosition(expression: Expression, items: readonly NamedValue[]): number | undefined {
+  if (expression.kind !== 'column' || expression.path.length > 1) {
+    return numberedPosition(expression, items.length, 'ORDER BY');
+  }
+  const item = itemNamed(items, expression.path[0]!, 'ORDER BY', plainColumn);
+  return item && items.indexOf(item);
+}
+
+/** The item of the select list that a whole number stands for. */
+export function numberedPosition(expression: Expression, count: number, clause: string): number | undefined {
   if (expression.kind !== 'literal' || !['INT', 'BIGINT'].includes(expression.constant.type.name)) return undefined;
   const position = Number(expression.constant.data);
-  if (position < 1 || position > items.length)
-    throw sqlError('unknownColumn', `Unknown column '${position}' in '${clause}'`);
+  if (position < 1 || position > count) throw sqlError('unknownColumn', `Unknown column '${position}' in '${clause}'`);
   return position - 1;
 }

@@ -3,7 +3,7 @@ import type { Table } from '../schema/definitions.js';
 import type { Statement } from '../statement.js';
 import type { Expression, Query, Window } from '../syntax/tree.js';
 import { unsupported } from '../unsupported.js';
-import type { CompiledQuery, Rows } from './rows.js';
+import { ambiguousColumn, type CompiledQuery, type Rows } from './rows.js';
 import { isVolatile } from './sql-text.js';
 import { type NamedValue, relocated, type Value } from './value.js';
 
@@ -104,8 +104,7 @@ export function resolveColumn(start: Scope, path: readonly string[]): Value {
       throw unsupported(`a use of the alias '${path[0]}' of a random value`, 'select it in a derived table');
     }
     if (selected) return selected;
-    if (found.length > 1)
-      throw sqlError('ambiguousColumn', `Column '${path.join('.')}' in ${start.clause} is ambiguous`);
+    if (found.length > 1) throw ambiguousColumn(path.join('.'), start.clause);
     if (found[0]) return perGroup(scope, found[0].value);
   }
   throw sqlError('unknownColumn', `Unknown column '${path.join('.')}' in '${start.clause}'`);

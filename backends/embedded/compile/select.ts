@@ -1,6 +1,5 @@
 import { MAX_COLUMNS } from '../../../core/column.js';
 import { sqlError } from '../../../core/errors.js';
-import { sameName } from '../schema/definitions.js';
 import type { Ordering, Select } from '../syntax/tree.js';
 import { contains } from '../syntax/tree-walk.js';
 import { isAggregateCall } from './aggregate.js';
@@ -8,8 +7,8 @@ import { compileExpression } from './expression.js';
 import { compileGrouping, type SelectItem } from './grouping.js';
 import { sortKeySql } from './keys.js';
 import { settled } from './number-type.js';
-import { type CompiledQuery, distinctSql, outputsOf, selectedPosition } from './rows.js';
-import { candidates, perGroup, relationsNamed, type Scope } from './scope.js';
+import { type CompiledQuery, distinctSql, itemNamed, outputsOf, plainColumn, selectedPosition } from './rows.js';
+import { perGroup, relationsNamed, type Scope } from './scope.js';
 import { compileSource, inKeyOrder } from './source.js';
 import { selectList } from './sql-text.js';
 import { asCondition } from './to-number.js';
@@ -38,26 +37,29 @@ export function compileSelect(select: Select, orderBy: readonly Ordering[], base
     const value =
       'value' in item
         ? (groups?.rolledUpColumn(item.value) ?? perGroup(scope, item.value))
-        : compileExpression(item.expression, scope);
+        : (groups?.rolledUpItem(item) ?? compileExpression(item.expression, scope));
     const isColumn = 'value' in item || item.expression.kind === 'column';
     return {
       name: item.name,
       value: { ...(select.isDistinct ? settled(value) : value), origin: isColumn ? value.origin : undefined },
     };
   });
-  const selected = (name: string): Value | undefined => columns.find((column) => sameName(column.name, name))?.value;
+  const selected = (name: string, clause: string): Value | undefined =>
+    itemNamed(columns, name, clause, plainColumn)?.value;
 
   const groupFilters = select.hasRollup ? ['count(*) > 0'] : [];
   if (select.having) {
-    const isGroupColumn = (name: string): boolean =>
-      select.groupBy.some(
-        ({ expression }) => expression.kind === 'column' && sameName(expression.path.at(-1)!, name),
-      ) && candidates(rows, [name]).length === 1;
+    // A column that is grouped by wins over an item of the select list with its name.
+    const groupedOrSelected = (name: string): Value | undefined => {
+      const item = selected(name, 'HAVING');
+      const key = groups && itemNamed(groups.columns, name, 'HAVING', ({ value }) => value.sql)?.value;
+      return key ? (groups.rolledUpColumn(key) ?? perGroup(scope, key)) : item;
+    };
     const having = compileExpression(select.having, {
       ...scope,
       clause: 'HAVING',
       windows: undefined,
-      selected: (name) => (isGroupColumn(name) ? undefined : selected(name)),
+      selected: groupedOrSelected,
       prefersSelected: true,
     });
     (isGrouped ? groupFilters : filters).push(asCondition(having));
@@ -67,10 +69,14 @@ export function compileSelect(select: Select, orderBy: readonly Ordering[], base
   const hidden: string[] = [];
   const hide = (sql: string): string => `o${hidden.push(sql) - 1}`;
   const orderings = orderBy.flatMap(({ expression, isDescending }) => {
-    const position = selectedPosition(expression, columns, 'ORDER BY');
+    const position = selectedPosition(expression, columns);
     const value =
       position === undefined
-        ? compileExpression(expression, { ...scope, clause: 'ORDER BY', selected })
+        ? compileExpression(expression, {
+            ...scope,
+            clause: 'ORDER BY',
+            selected: (name) => selected(name, 'ORDER BY'),
+          })
         : outputs[position]!.value;
     if (value.constant) return [];
     return [(position === undefined ? hide(sortKeySql(value)) : sortKeySql(value)) + (isDescending ? ' DESC' : '')];

@@ -6,7 +6,7 @@ import { UNSIGNED_BIGINT } from '../values/constant.js';
 import { compare } from './comparison.js';
 import { compileExpression } from './expression.js';
 import { sortKeySql } from './keys.js';
-import { type Rows, renamed } from './rows.js';
+import { ambiguousColumn, type Rows, renamed } from './rows.js';
 import { columnsNamed, innerScope, type Relation, refuseDuplicateNames, type Scope } from './scope.js';
 import { asCondition } from './to-number.js';
 import { Coercibility, type NamedValue, relocated } from './value.js';
@@ -151,7 +151,7 @@ function sharedColumns({ using = [] }: Join, left: CompiledSource, right: Compil
   const only = (side: CompiledSource, name: string): NamedValue => {
     const [column, another] = columnsNamed(side.columns, name);
     if (!column) throw sqlError('unknownColumn', `Unknown column '${name}' in 'FROM'`);
-    if (another) throw sqlError('ambiguousColumn', `Column '${name}' in FROM is ambiguous`);
+    if (another) throw ambiguousColumn(name, 'FROM');
     return column;
   };
   return names.map((name) => [only(left, name), only(right, name)]);

@@ -1,4 +1,4 @@
-import { sqlError } from '../../../core/errors.js';
+import { type SqlError, sqlError } from '../../../core/errors.js';
 import { FLOATING_SCALE } from '../../../core/sql-type.js';
 import { hostFunction } from '../duckdb/host-functions.js';
 import { castSql } from '../duckdb/literals.js';
@@ -17,25 +17,27 @@ import { IS_STRICT } from './sql-text.js';
 import { asText } from './to-string.js';
 import { computed, constantText, isString, isTemporal, kindOf, nullable, type Value } from './value.js';
 
-/** What a text that is no date becomes: NULL, something that is less than every date, or a refusal. */
-type Fallback = 'null' | 'least' | 'refuse';
+/** What a text that is no date becomes. */
+type Fallback = 'null' | 'refuse';
+
+export function incorrectMoment(text: string): SqlError {
+  return sqlError('wrongValue', `Incorrect datetime value: '${text.slice(0, 128)}'`);
+}
 
 function momentIn(text: string, isNumber: number, fallback: string, isStrict: number): string | null {
   const reading = isNumber ? readNumberAsMoment(text) : readMoment(text);
-  if (isStrict && !reading?.isWhole) throw sqlError('wrongValue', `Incorrect datetime value: '${text.slice(0, 128)}'`);
+  if (isStrict && !reading?.isWhole) throw incorrectMoment(text);
   if (reading && !hasZeroPart(reading.value)) return momentText(reading.value, 6);
-  const isAllZero = !reading || reading.value.year + reading.value.month + reading.value.day === 0;
-  if (fallback === 'least' && isAllZero) return '0000-01-01';
   if (fallback === 'null' && !reading) return null;
   throw zeroDateError(text);
 }
 
 const momentInSql = hostFunction(momentIn);
 
-const timeInSql = hostFunction((text: string, isLeast: number, isStrict: number) => {
+const timeInSql = hostFunction((text: string, fallsToZero: number, isStrict: number) => {
   const reading = readTime(text);
   if (isStrict && !reading?.isWhole) throw sqlError('wrongValue', `Incorrect time value: '${text.slice(0, 128)}'`);
-  return reading || isLeast ? String(reading?.value ?? 0) : null;
+  return reading || fallsToZero ? String(reading?.value ?? 0) : null;
 });
 
 /** The digits of seconds that a value has as a date or time. */
@@ -63,15 +65,15 @@ export function asDate(value: Value): string {
   return kindOf(value) === 'date' ? value.sql : castSql(asMoment(value).sql, 'DATE');
 }
 
-/** A TIME. */
-export function asTime(value: Value, fallback: Fallback = 'null'): Value {
+/** A TIME. A text that is none becomes NULL, or 00:00:00 as in a comparison. */
+export function asTime(value: Value, fallback: 'null' | 'zero' = 'null'): Value {
   const kind = kindOf(value);
   if (kind === 'time') return value;
   const type = temporalType('TIME', secondsScale(value));
   if (kind === 'date' || kind === 'datetime') {
     return computed(`((epoch_us(${asMoment(value).sql}) % ${DAY} + ${DAY}) % ${DAY})`, type, [value]);
   }
-  return nullable(castSql(timeInSql(asText(value).sql, String(fallback === 'least'), IS_STRICT), 'BIGINT'), type);
+  return nullable(castSql(timeInSql(asText(value).sql, String(fallback === 'zero'), IS_STRICT), 'BIGINT'), type);
 }
 
 /** Cuts a TIME or a DATETIME to `scale` digits of seconds. */

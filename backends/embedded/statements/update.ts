@@ -16,6 +16,7 @@ import type { Expression, Limit, Ordering, Source } from '../syntax/tree.js';
 import { unsupported } from '../unsupported.js';
 import { compileAssignments, readAssignments, rememberingId } from '../writes/assignments.js';
 import { deleteRows } from '../writes/delete-rows.js';
+import type { RowOrder } from '../writes/update-ignore.js';
 import { updateRows } from '../writes/update-rows.js';
 import { expectEndOfWrite } from './insert.js';
 
@@ -35,15 +36,21 @@ function readSelection(parser: Parser, source: Source): Selection {
   return selection;
 }
 
-/** The scope of the statement's tables, and the clauses that give each selected row of one of them once. */
+interface SelectedRows {
+  /** FROM and the clauses after it, which give each row once. */
+  readonly from: string;
+  readonly order: RowOrder;
+}
+
+/** The scope of the statement's tables, and the rows that it selects of one of them. */
 function compileSelection(
   { source, where, orderBy, limit }: Selection,
   statement: Statement,
-): [Scope, (target: Relation) => string] {
+): [Scope, (target: Relation) => SelectedRows] {
   const { sql, relations, columns } = compileSource(source, emptyScope(statement));
   const scope = { ...emptyScope(statement), relations, columns };
   const condition = where ? asCondition(compileExpression(where, { ...scope, clause: 'WHERE' })) : 'true';
-  const clausesFor = ({ stored, alias }: Relation): string => {
+  const rowsOf = ({ stored, alias }: Relation): SelectedRows => {
     if (!stored) throw sqlError('notUpdatable', `The target table ${alias} is not updatable`);
     const { rowId, table } = stored;
     const byKey = primaryKey(table).map(
@@ -54,23 +61,22 @@ function compileSelection(
       return value.constant ? [] : [sortKeySql(value) + (isDescending ? ' DESC' : '')];
     });
     const from = `FROM ${sql} WHERE ${condition}`;
+    const order = { sql: [...orderings, rowId].join(', '), isCertain: relations.length === 1 };
     if (relations.length > 1) {
       if (limit) throw unsupported('LIMIT on a change through a join', 'select the keys in a derived table');
-      return `${from} AND ${rowId} IS NOT NULL QUALIFY row_number() OVER (PARTITION BY ${rowId}) = 1`;
+      return { from: `${from} AND ${rowId} IS NOT NULL QUALIFY row_number() OVER (PARTITION BY ${rowId}) = 1`, order };
     }
     // The new values must not be computed for rows past the limit, where they might fail.
-    return limit
-      ? `FROM ${sql} WHERE ${rowId} IN (SELECT ${rowId} ${from} ORDER BY ${[...orderings, rowId].join(', ')}${limitSql(limit)})`
-      : from;
+    const limited = `FROM ${sql} WHERE ${rowId} IN (SELECT ${rowId} ${from} ORDER BY ${order.sql}${limitSql(limit)})`;
+    return { from: limit ? limited : from, order };
   };
-  return [scope, clausesFor];
+  return [scope, rowsOf];
 }
 
 export async function runUpdate(parser: Parser, statement: Statement): Promise<Result> {
   parser.expect('UPDATE');
   parser.accept('LOW_PRIORITY');
-  // IGNORE changes nothing where no row fails, and a row that fails is still an error.
-  parser.accept('IGNORE');
+  const ignoresDuplicates = parser.accept('IGNORE');
   const source = readSources(parser);
   parser.expect('SET');
   const assignments = readAssignments(parser);
@@ -78,13 +84,15 @@ export async function runUpdate(parser: Parser, statement: Statement): Promise<R
   const { session } = statement;
   statement.isStrict = true;
   const { matched, changed } = await session.transaction.writing(async () => {
-    const [scope, clausesFor] = compileSelection(selection, statement);
+    const [scope, rowsOf] = compileSelection(selection, statement);
     const compiled = compileAssignments(assignments, scope);
     const { table } = compiled.target.stored!;
+    const { from, order } = rowsOf(compiled.target);
     return updateRows(statement, {
       ...compiled,
       table,
-      from: clausesFor(compiled.target),
+      from,
+      skipsDuplicatesInOrder: ignoresDuplicates ? order : undefined,
       inspect: rememberingId(statement, compiled),
     });
   });
@@ -118,11 +126,11 @@ export async function runDelete(parser: Parser, statement: Statement): Promise<R
     throw sqlError('syntax', 'You have an error in your SQL syntax: name the table to delete from');
   statement.isStrict = true;
   const affectedRows = await statement.session.transaction.writing(async () => {
-    const [scope, clausesFor] = compileSelection(selection, statement);
+    const [scope, rowsOf] = compileSelection(selection, statement);
     const [target] = named ? relationsNamed(scope, named) : scope.relations;
     if (!target) throw sqlError('unknownTableIn', `Unknown table '${named?.join('.')}' in MULTI DELETE`);
-    const clauses = clausesFor(target);
-    return deleteRows(statement, target.stored!.table, `SELECT ${target.stored!.rowId} ${clauses}`);
+    const { from } = rowsOf(target);
+    return deleteRows(statement, target.stored!.table, `SELECT ${target.stored!.rowId} ${from}`);
   });
   return okResult({ affectedRows });
 }

@@ -15,20 +15,39 @@ export function readAlias(cursor: Cursor): string | undefined {
   return cursor.seesIdentifier && !startsClause ? cursor.identifier() : undefined;
 }
 
+/** A JOIN with its right side, before its left side is known. */
+type JoinStep = Omit<Join, 'kind' | 'left'>;
+
+/** An ON or USING belongs to the last JOIN that has none yet: `a JOIN b JOIN c ON x ON y` is `a JOIN (b JOIN c ON x) ON y`. */
 function readJoins(cursor: Cursor): Source {
-  let left = readFactor(cursor);
+  const first = readFactor(cursor);
+  const steps: JoinStep[] = [];
+  const withoutCondition: number[] = [];
   for (;;) {
+    const condition = withoutCondition.length > 0 ? readCondition(cursor) : undefined;
+    if (condition) {
+      const [step, ...inner] = steps.splice(withoutCondition.pop()!);
+      steps.push({ side: step!.side, right: joined(step!.right, inner), ...condition });
+      continue;
+    }
     const isNatural = cursor.accept('NATURAL');
     const side = readJoinSide(cursor);
     if (!side && isNatural) throw cursor.error('JOIN');
-    if (!side) return left;
-    const join: Join = { kind: 'join', side, left, right: readFactor(cursor) };
-    if (isNatural) left = { ...join, using: 'natural' };
-    else if (!cursor.sees('ON', 'DUPLICATE') && cursor.accept('ON')) left = { ...join, on: cursor.expression() };
-    else if (cursor.accept('USING')) left = { ...join, using: cursor.identifierList() };
-    else if (side === 'INNER') left = join;
-    else throw cursor.error('ON or USING');
+    if (!side) break;
+    if (!isNatural) withoutCondition.push(steps.length);
+    steps.push({ side, right: readFactor(cursor), ...(isNatural && { using: 'natural' }) });
   }
+  if (withoutCondition.some((at) => steps[at]!.side !== 'INNER')) throw cursor.error('ON or USING');
+  return joined(first, steps);
+}
+
+function readCondition(cursor: Cursor): Pick<Join, 'on' | 'using'> | undefined {
+  if (!cursor.sees('ON', 'DUPLICATE') && cursor.accept('ON')) return { on: cursor.expression() };
+  return cursor.accept('USING') ? { using: cursor.identifierList() } : undefined;
+}
+
+function joined(first: Source, steps: readonly JoinStep[]): Source {
+  return steps.reduce<Source>((left, step) => ({ kind: 'join', left, ...step }), first);
 }
 
 function readJoinSide(cursor: Cursor): Join['side'] | undefined {

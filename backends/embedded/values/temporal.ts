@@ -30,28 +30,42 @@ export function zeroDateError(text: string): SqlError {
 
 /** Reads a date in any spelling that MySQL takes. */
 export function readMoment(text: string): Reading<Moment> | undefined {
+  return onCalendar(readMomentFields(text));
+}
+
+/** Reads a number such as 20240131 or 240131120000 as a date. */
+export function readNumberAsMoment(text: string): Reading<Moment> | undefined {
+  return onCalendar(readMomentFields(numberAsMomentText(text)));
+}
+
+function onCalendar(reading: Reading<Moment> | undefined): Reading<Moment> | undefined {
+  return reading && reading.value.day <= daysIn(reading.value.year, reading.value.month) ? reading : undefined;
+}
+
+/** Like `readMoment`, but every month has 31 days, as in `day <= '2023-02-31'`. */
+export function readMomentFields(text: string): Reading<Moment> | undefined {
   const match = DELIMITED.exec(text) ?? PACKED_LONG.exec(text) ?? PACKED_SHORT.exec(text);
   if (!match) return undefined;
   const [written = 0, month = 0, day = 0, hour = 0, minute = 0, second = 0] = match
     .slice(1, 7)
     .map((n) => Number(n ?? 0));
   const year = match[1]!.length === 2 && written + month + day > 0 ? fullYear(written) : written;
-  if (month > 12 || day > daysIn(year, month) || hour > 23 || minute > 59 || second > 59) return undefined;
+  if (month > 12 || day > 31 || hour > 23 || minute > 59 || second > 59) return undefined;
   const micros = clockMicros(hour, minute, second, match[7]);
   return { value: { year, month, day, micros }, isWhole: match[0].length === text.length };
 }
 
-/** Reads a number such as 20240131 or 240131120000 as a date. */
-export function readNumberAsMoment(text: string): Reading<Moment> | undefined {
+/** Restores the leading zeros of a date that was written as a number. Empty if the number is no date. */
+export function numberAsMomentText(text: string): string {
   const [whole = '', fraction] = text.split('.');
   const length = [6, 8, 12, 14].find((size) => whole.length <= size);
-  if (!length || !/^\d+$/.test(whole) || (whole.length < 3 && whole !== '0')) return undefined;
-  return readMoment(whole.padStart(length, '0') + (fraction && length > 8 ? `.${fraction}` : ''));
+  if (!length || !/^\d+$/.test(whole) || (whole.length < 3 && whole !== '0')) return '';
+  return whole.padStart(length, '0') + (fraction && length > 8 ? `.${fraction}` : '');
 }
 
 /** Reads a TIME in any spelling that MySQL takes, as microseconds. One past the type's range is cut to it. */
 export function readTime(text: string): Reading<number> | undefined {
-  const moment = text.length >= 12 && /^\s*(\d+-\d+-\d+[ T]|\d{12})/.test(text) ? readMoment(text) : undefined;
+  const moment = text.length >= 12 && /^\s*(\d+-\d+-\d+[ T]|\d{12})/.test(text) ? readMomentFields(text) : undefined;
   if (moment) return { value: moment.value.micros, isWhole: moment.isWhole };
   const match = DELIMITED_TIME.exec(text);
   if (!match) return undefined;

@@ -42,10 +42,15 @@ export function keyMatchSql(table: Table, key: KeyDefinition, left: string, righ
     .join(' AND ');
 }
 
+/** What follows PARTITION BY or GROUP BY, for rows with equal keys. */
+export function keyPartitionSql(table: Table, key: KeyDefinition, alias: string): string {
+  return keyValues(table, key, alias).map(groupKeySql).join(', ');
+}
+
 /** A row's rank among those with its key, from 1. Keys with a NULL equal no other. */
 export function keyRankSql(table: Table, key: KeyDefinition, alias: string, direction = 'ASC'): string {
   const values = keyValues(table, key, alias);
-  const rank = `row_number() OVER (PARTITION BY ${values.map(groupKeySql).join(', ')} ORDER BY ${alias}.n ${direction})`;
+  const rank = `row_number() OVER (PARTITION BY ${keyPartitionSql(table, key, alias)} ORDER BY ${alias}.n ${direction})`;
   return `(CASE WHEN ${values.map(({ sql }) => `${sql} IS NULL`).join(' OR ')} THEN 1 ELSE ${rank} END)`;
 }
 
@@ -54,7 +59,7 @@ export function repeatsKey(statement: Statement, table: Table, key: KeyDefinitio
   const values = keyValues(table, key, 'd');
   const isComplete = values.map(({ sql }) => `${sql} IS NOT NULL`).join(' AND ');
   return statement.exists(
-    `SELECT 1 FROM ${rows} AS d WHERE ${isComplete} GROUP BY ${values.map(groupKeySql).join(', ')} HAVING count(*) > 1`,
+    `SELECT 1 FROM ${rows} AS d WHERE ${isComplete} GROUP BY ${keyPartitionSql(table, key, 'd')} HAVING count(*) > 1`,
   );
 }
 

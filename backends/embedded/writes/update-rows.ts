@@ -22,6 +22,7 @@ import {
   requireParents,
 } from './foreign-keys.js';
 import { withScratch } from './scratch.js';
+import { type RowOrder, withBlockedRows } from './update-ignore.js';
 
 export interface Update {
   readonly table: Table;
@@ -31,6 +32,8 @@ export interface Update {
   readonly values: ReadonlyMap<number, string>;
   /** FROM and the clauses after it. It must give each row once. */
   readonly from: string;
+  /** UPDATE IGNORE: the rows change one by one in this order, and one whose new key is taken then stays as it is. */
+  readonly skipsDuplicatesInOrder?: RowOrder | undefined;
   /** How many cascades led here. */
   readonly depth?: number;
   /** Called with the rows as they will be, before they are changed. */
@@ -58,31 +61,30 @@ export function updateRows(statement: Statement, update: Update): Promise<Update
   const indexes = [...values.keys()];
   const given = [...update.values.keys()];
   const oldValues = given.map((index) => target.columns[index]!.value.sql);
-  const computed = `SELECT ${selectList([...values.values()], 'v')}, ${selectList(oldValues, 'o')}, ${target.stored!.rowId} AS id ${from}`;
+  const touches = (names: readonly string[]): boolean => names.some((name) => values.has(columnIndex(table, name)));
+  const keys = uniqueKeys(table).filter(({ parts }) => touches(parts.map(({ column }) => column)));
+  const order = keys.length > 0 ? update.skipsDuplicatesInOrder : undefined;
+  const computed = `SELECT ${selectList([...values.values()], 'v')}, ${selectList(oldValues, 'o')},
+    ${target.stored!.rowId} AS id, ${order ? `row_number() OVER (ORDER BY ${order.sql})` : 0} AS turn ${from}`;
   const differs = given.map((_, i) => `v${i} IS DISTINCT FROM o${i}`).join(' OR ');
-  const select = `SELECT ${columnNames(indexes.length, 'v').join(', ')}, id, ${differs} FROM (${computed})`;
-  const types = [...indexes.map((index) => table.columns[index]!.type), BIGINT, BIGINT];
-  return withScratch(statement, types, select, async (scratch, matched) => {
-    if (matched === 0) return { matched, changed: 0 };
-    const changes = `(SELECT *, c${indexes.length} AS id FROM ${scratch} WHERE c${indexes.length + 1} = 1)`;
-    const cells = table.columns.map((_, index) => (values.has(index) ? `s.c${indexes.indexOf(index)}` : `t.c${index}`));
-    const rowsOf = (source: string): string =>
-      `(SELECT ${selectList(cells)}, t.rowid AS n FROM ${table.storage} AS t JOIN ${source} AS s ON t.rowid = s.c${indexes.length})`;
+  const select = `SELECT ${columnNames(indexes.length, 'v').join(', ')}, id, ${differs}, turn FROM (${computed})`;
+  const types = [...indexes.map((index) => table.columns[index]!.type), BIGINT, BIGINT, BIGINT];
+  const [id, isChanged, turn] = [0, 1, 2].map((offset) => `c${indexes.length + offset}`);
+  const cells = table.columns.map((_, index) => (values.has(index) ? `s.c${indexes.indexOf(index)}` : `t.c${index}`));
+  const rowsOf = (source: string): string =>
+    `(SELECT ${selectList(cells)}, t.rowid AS n, s.${turn} AS turn FROM ${table.storage} AS t JOIN ${source} AS s ON t.rowid = s.${id})`;
+
+  /** Checks and writes the changes, which are rows of the scratch table. */
+  const apply = async (changes: string, count: number): Promise<number> => {
     const rows = rowsOf(changes);
-    const touches = (names: readonly string[]): boolean => names.some((name) => values.has(columnIndex(table, name)));
-    await update.inspect?.(rowsOf(scratch));
     await enforceChecks(statement, table, rows);
-    const keys = uniqueKeys(table).filter(({ parts }) => touches(parts.map(({ column }) => column)));
     const others = `(SELECT t.* FROM ${table.storage} AS t ANTI JOIN ${changes} AS s ON t.rowid = s.id)`;
-    await refuseDuplicates(statement, table, keys, { rows, count: matched, others });
+    await refuseDuplicates(statement, table, keys, { rows, count, others });
     const { session } = statement;
-    if (!update.depth)
-      await requireParents(
-        statement,
-        table,
-        enforcedKeys(session, table).filter((key) => touches(key.columns)),
-        rows,
-      );
+    if (!update.depth) {
+      const foreignKeys = enforcedKeys(session, table).filter((key) => touches(key.columns));
+      await requireParents(statement, table, foreignKeys, rows);
+    }
     for (const reference of referencesTo(session, table).filter(({ key }) => touches(key.parentColumns))) {
       await followUpdate(statement, table, reference, rows, update.depth ?? 0);
     }
@@ -91,8 +93,18 @@ export function updateRows(statement: Statement, update: Update): Promise<Update
       await useIdsUpTo(session, table, BigInt(String(largest)));
     }
     const settings = indexes.map((index, position) => `c${index} = s.c${position}`).join(', ');
-    const changed = await session.transaction.write(
+    return session.transaction.write(
       `UPDATE ${table.storage} AS t SET ${settings} FROM ${changes} AS s WHERE t.rowid = s.id`,
+    );
+  };
+
+  return withScratch(statement, types, select, async (scratch, matched) => {
+    if (matched === 0) return { matched, changed: 0 };
+    await update.inspect?.(rowsOf(scratch));
+    const changes = `(SELECT *, ${id} AS id FROM ${scratch} WHERE ${isChanged} = 1)`;
+    if (!order) return { matched, changed: await apply(changes, matched) };
+    const changed = await withBlockedRows(statement, table, keys, { rows: rowsOf(changes), order }, (blocked) =>
+      apply(`(SELECT s.* FROM ${changes} AS s ANTI JOIN ${blocked} AS b ON s.${turn} = b.c0)`, matched),
     );
     return { matched, changed };
   });

@@ -1,4 +1,5 @@
 import { castSql } from '../../duckdb/literals.js';
+import { momentRankSql } from '../compare-moments.js';
 import { comparable, comparingWithEach } from '../comparison.js';
 import { textOrderSql } from '../keys.js';
 import { integerValue } from '../number-type.js';
@@ -97,8 +98,17 @@ function inOneKind(args: readonly Value[]): readonly Value[] {
   return areDates ? moments.map((value) => nullable(asDate(value), temporals[0]!.type)) : moments;
 }
 
+function isMoment(value: Value): boolean {
+  return kindOf(value) === 'date' || kindOf(value) === 'datetime';
+}
+
 function between(operand: Value, low: Value, high: Value): Value {
   const values = [operand, low, high];
+  // One date among strings makes both comparisons those of dates.
+  if (isString(operand) && isString(low) !== isString(high) && [low, high].some(isMoment)) {
+    const condition = reusing(values.map(momentRankSql), (x, from, to) => `${x} BETWEEN ${from} AND ${to}`);
+    return truthValue(condition, anyNullable(values));
+  }
   // One number among strings makes both comparisons numeric.
   const isMixed =
     isString(operand) &&

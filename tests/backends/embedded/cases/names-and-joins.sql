@@ -1,0 +1,43 @@
+CREATE TABLE a (id INT PRIMARY KEY, x INT, y INT)
+CREATE TABLE b (id INT PRIMARY KEY, x INT, z INT)
+CREATE TABLE c (id INT PRIMARY KEY, w INT)
+INSERT INTO a VALUES (1, 1, 30), (2, 1, 20), (3, 2, 10), (4, NULL, 10)
+INSERT INTO b VALUES (1, 2, 5), (2, 1, 6), (5, 3, 7)
+INSERT INTO c VALUES (2, 100), (5, 200), (6, 300)
+-- An ON belongs to the last JOIN that has none.
+~ SELECT * FROM a LEFT JOIN b JOIN c ON b.id = c.id ON a.id = b.id
+~ SELECT * FROM a JOIN b LEFT JOIN c ON b.id = c.id ON a.id = b.id
+~ SELECT * FROM a LEFT JOIN b LEFT JOIN c JOIN a d ON d.id = c.id ON b.id = c.id ON a.id = b.id
+~ SELECT * FROM a LEFT JOIN b NATURAL JOIN c ON a.id = b.id
+~ SELECT * FROM a JOIN b JOIN c ON a.id = c.id
+~ SELECT * FROM a JOIN b LEFT JOIN c ON a.id = c.id
+~ SELECT * FROM a CROSS JOIN b RIGHT JOIN c ON b.id = c.id
+SELECT * FROM a LEFT JOIN b JOIN c ON a.id = c.id ON a.id = b.id
+SELECT * FROM a LEFT JOIN b JOIN c ON b.id = c.id
+SELECT * FROM a JOIN b ON a.id = b.id ON 1
+-- A name that is both a column and an alias, or two aliases.
+SELECT SUM(y) AS x FROM a GROUP BY x HAVING x > 1
+SELECT SUM(y) AS x FROM a GROUP BY a.x HAVING x = 1
+SELECT x + 10 AS x FROM a GROUP BY x HAVING x > 1
+SELECT y AS x, COUNT(*) FROM a GROUP BY x, y HAVING x > 1
+SELECT x AS k, y AS k FROM a HAVING k > 1
+SELECT x AS k, x AS k FROM a HAVING k > 1
+SELECT x + 0 AS k, y AS k FROM a HAVING k > 1
+SELECT x AS k, y + 0 AS k FROM a HAVING k > 10
+SELECT x AS k, y AS k FROM a GROUP BY k
+SELECT x AS k, y AS k FROM a ORDER BY k
+SELECT x AS k, y + 0 AS k FROM a ORDER BY k, id
+SELECT a.x, b.x FROM a JOIN b USING (id) HAVING x > 1
+SELECT a.x, b.x FROM a JOIN b USING (id) GROUP BY a.x, b.x HAVING x > 1
+SELECT a.x, COUNT(*) FROM a JOIN b USING (id) GROUP BY x HAVING x > 0
+SELECT COUNT(*) FROM a JOIN b USING (id) GROUP BY b.x HAVING x > 1
+SELECT MAX(y) AS y FROM a GROUP BY x HAVING y > 10
+SELECT MAX(y) AS y FROM a GROUP BY x HAVING MIN(y) > 10
+-- ROLLUP
+! SELECT x, x, COUNT(*) FROM a GROUP BY x, x WITH ROLLUP
+! SELECT x, y, COUNT(*) FROM a GROUP BY x, y, 1 WITH ROLLUP
+SELECT 7 AS k, x, COUNT(*) FROM a GROUP BY k, x WITH ROLLUP
+SELECT x, 'k' AS k, COUNT(*) FROM a GROUP BY x, 2 WITH ROLLUP
+SELECT x, 7, COUNT(*) FROM a GROUP BY x WITH ROLLUP
+SELECT x + 1 AS k, SUM(y) FROM a GROUP BY k WITH ROLLUP HAVING k IS NULL
+SELECT x, SUM(y) FROM a GROUP BY x WITH ROLLUP HAVING x IS NULL OR x = 2

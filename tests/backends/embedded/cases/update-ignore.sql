@@ -1,0 +1,27 @@
+CREATE TABLE t (id INT PRIMARY KEY, u VARCHAR(9) UNIQUE, n INT)
+INSERT INTO t VALUES (1, 'a', 0), (2, 'b', 0), (4, NULL, 0)
+UPDATE IGNORE t SET id = id + 1
+SELECT * FROM t
+UPDATE IGNORE t SET id = id + 2 ORDER BY id DESC
+SELECT * FROM t
+UPDATE IGNORE t SET id = id - 2
+SELECT * FROM t
+UPDATE IGNORE t SET id = 9, n = n + 1
+SELECT * FROM t
+UPDATE IGNORE t SET u = 'B', n = n + 1
+SELECT * FROM t
+UPDATE IGNORE t SET u = NULL WHERE id > 3
+SELECT * FROM t
+UPDATE IGNORE t SET u = 'z', id = id + 100 ORDER BY id DESC LIMIT 2
+SELECT * FROM t
+UPDATE IGNORE t SET n = 5
+SELECT * FROM t
+CREATE TABLE pairs (id INT PRIMARY KEY, a INT, b INT, UNIQUE (a), UNIQUE (b))
+INSERT INTO pairs SELECT seq, seq * 7 % 23, seq * 5 % 29 FROM seq_1_to_20
+UPDATE IGNORE pairs SET a = (a * 3 + 1) % 31, b = (b + 4) % 37
+SELECT * FROM pairs ORDER BY id
+UPDATE IGNORE pairs SET a = a DIV 2, b = b + 1 ORDER BY b DESC
+SELECT * FROM pairs ORDER BY id
+UPDATE IGNORE pairs JOIN seq_1_to_3 ON id = seq SET a = a + 1000
+SELECT * FROM pairs ORDER BY id
+! UPDATE IGNORE pairs JOIN seq_1_to_3 ON id = seq SET id = id + 1
