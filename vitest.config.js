@@ -10,6 +10,7 @@ const ALSO_ON_MYSQL = [
   'clients/*',
   'host/{catalog,library-queries,procedure-clause,upstream-accounts}',
   'planner/*',
+  'promises/release',
   'host/server/{commands,control,cursors,relay}',
   'backends/upstream/*',
 ].map((files) => `tests/${files}.test.ts`);

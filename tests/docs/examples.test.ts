@@ -37,8 +37,9 @@ function checkout() {
 async function expectSuccess(program: string, args: string[]) {
   const child = spawn(program, args, checkout());
   child.stdin.end();
-  const { status, stderr } = await outcomeOf(child);
+  const { status, stdout, stderr } = await outcomeOf(child);
   expect(status, stderr).toBe(0);
+  return stdout;
 }
 
 describe.each(PAGES)('%s', (page) => {
@@ -74,9 +75,12 @@ describe.each(PAGES)('%s', (page) => {
   for (const { code, line } of fencesOf(page, 'sh')) {
     const script = code.replace(INSTALLS_FIRST, '');
     if (CANNOT_RUN.test(script) || !/rowhook |^cc /m.test(script)) continue;
-    test.runIf(hasCompiler || !/^cc /m.test(script))(`the commands at line ${line} run`, () =>
-      expectSuccess('bash', ['-e', '-o', 'pipefail', '-c', script]),
-    );
+    test.runIf(hasCompiler || !/^cc /m.test(script))(`the commands at line ${line} run`, async () => {
+      const stdout = await expectSuccess('bash', ['-e', '-o', 'pipefail', '-c', script]);
+      // An `output` fence right below an example shows what it prints. Each example of the README has one.
+      const shown = fencesOf(page, 'output').find((output) => output.line === line + code.split('\n').length + 2);
+      if (shown || page === 'README.md') expect(stdout).toBe(shown?.code);
+    });
   }
 
   for (const { code, line } of fencesOf(page, 'js').filter(({ code }) => /^import .* from 'rowhook'/m.test(code))) {
