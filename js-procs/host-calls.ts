@@ -1,6 +1,7 @@
 import type { SandboxHost } from '../procedures/sandbox/sandbox.js';
 import { confusedDriver, type QuickJsHeap, type Slot } from './quickjs-heap.js';
 import { RowReader } from './row-reader.js';
+import { reportOf } from './thrown.js';
 
 const [REQUEST, CELL] = [0, 1];
 
@@ -21,7 +22,7 @@ export class HostCalls {
     const heap = this.#heap;
     const kind = heap.smallInteger(first);
     const subject = first + 2;
-    if (kind === REQUEST) return this.host.request(heap.text(subject), heap.texts(first + 4));
+    if (kind === REQUEST) return this.#request(heap.text(subject), heap.texts(first + 4));
     const isPrepared = heap.smallInteger(first + 4) !== 0;
     if (kind === CELL) {
       if (!isPrepared && !heap.isCell(subject)) return false;
@@ -33,5 +34,9 @@ export class HostCalls {
     if (isSent) this.#rows = rows;
     else if (isPrepared) throw confusedDriver();
     return isSent;
+  }
+
+  #request(name: string, texts: readonly string[]): readonly string[] {
+    return this.host.request(name, name === 'rowFailed' ? [texts[0] ?? '', ...reportOf(texts.slice(1))] : texts);
   }
 }

@@ -2,7 +2,6 @@ import { posix } from 'node:path';
 
 const GAP = String.raw`(?:\s|//.*|/\*(?:[^*]|\*(?!/))*\*/)`;
 const LEADING_IMPORT = new RegExp(String.raw`${GAP}*import\b\s*(?:[\w$\s{},*]+from\s*)?(?:'[^'\n]*'|"[^"\n]*");?`, 'y');
-const FRAME = /^\s+at (?:(.*?) \((.*?):(\d+)(?::\d+)?\)|(.*?):(\d+)(?::\d+)?)$/;
 
 /** A scalar function's body as a module. Its lines stay where they are, and imports at its top stay outside. */
 export function functionModule(body: string, parameters: readonly string[]): string {
@@ -16,14 +15,4 @@ export function functionModule(body: string, parameters: readonly string[]): str
 export function moduleFile(importer: string, specifier: string): string {
   const path = /^\.\.?\//.test(specifier) ? posix.join(posix.dirname(importer), specifier) : specifier;
   return /\.m?js$/.test(path) ? path : `${path}.js`;
-}
-
-/** A file, a line and a function's name for each frame of an error's `stack`. */
-export function framesOf(stack: string): string[] {
-  return stack.split('\n').flatMap((text) => {
-    const [whole, name = '', file, line, bareFile, bareLine] = FRAME.exec(text) ?? [];
-    return whole
-      ? [file ?? bareFile!, line ?? bareLine!, name === '<anonymous>' || name === 'default' ? '' : name]
-      : [];
-  });
 }

@@ -14,9 +14,10 @@ import {
 import { Spares } from '../procedures/sandbox/spares.js';
 import { encodeArguments } from './encode-arguments.js';
 import { HostCalls } from './host-calls.js';
-import { framesOf, functionModule, moduleFile } from './module-source.js';
+import { functionModule, moduleFile } from './module-source.js';
 import type { Slot } from './quickjs-heap.js';
 import { QuickJsInstance } from './quickjs-instance.js';
+import { reportOf } from './thrown.js';
 
 const IDENTIFIER = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u;
 const spares = new Spares<QuickJsSandbox>();
@@ -137,11 +138,10 @@ class QuickJsSandbox implements Sandbox {
     const described = this.#context.callMethod(this.#driver, 'describe', [thrown]);
     if (described.error) throw new EngineLimit('it threw something that cannot be shown');
     const { heap } = this.#instance;
-    const [name = '', message = '', stack = ''] = heap.texts(heap.slotAt(described.value.value));
-    if (name === 'InternalError' && message === 'out of memory') throw new OutOfMemory();
-    if (name === 'SyntaxError' && phase === 'load') this.#fail('syntaxError', message, framesOf(stack));
-    const isPlain = ['', 'Error', 'InternalError'].includes(name);
-    this.#fail('runtimeError', isPlain ? message : `${name}: ${message}`, framesOf(stack));
+    const texts = heap.texts(heap.slotAt(described.value.value));
+    const isSyntax = texts[0] === 'SyntaxError' && phase === 'load';
+    const [message = '', ...frames] = reportOf(texts, isSyntax);
+    this.#fail(isSyntax ? 'syntaxError' : 'runtimeError', message, frames);
   }
 
   #refuseParameter(name: string): never {

@@ -1,5 +1,5 @@
 import type { Batch, Vector } from '../core/batch.js';
-import type { AggregateRun } from '../procedures/function.js';
+import { type AggregateRun, type FailureListener, raiseFailure } from '../procedures/function.js';
 import { NativeRun } from './native-run.js';
 import type { UdfInstance } from './udf-instance.js';
 import type { AggregateHooks } from './udf-symbols.js';
@@ -11,6 +11,8 @@ export class NativeAggregateRun extends NativeRun implements AggregateRun {
   /** The first group of the round that has no result yet. */
   #group = 0;
   #hasRows = false;
+  /** Most groups end while rows are added, and their failures wait for `take`. */
+  readonly #failures: Parameters<FailureListener>[] = [];
 
   constructor(instance: UdfInstance, hooks: AggregateHooks) {
     super(instance);
@@ -35,16 +37,21 @@ export class NativeAggregateRun extends NativeRun implements AggregateRun {
     }
   }
 
-  take(count: number): Vector {
+  take(count: number, onFailure = raiseFailure): Vector {
     this.#endGroupsBefore(count);
+    for (const [group, error] of this.#failures.splice(0)) onFailure(group, error);
     this.#group = 0;
     return this.instance.results.take();
   }
 
   #endGroupsBefore(group: number): void {
     for (; this.#group < group; this.#group++) {
-      if (this.#hasRows) this.instance.evaluate();
-      else this.#endEmptyGroup();
+      try {
+        if (this.#hasRows) this.instance.evaluate();
+        else this.#endEmptyGroup();
+      } catch (error) {
+        this.failResult(this.#group, error, (...failure) => this.#failures.push(failure));
+      }
       this.#hasRows = false;
     }
   }

@@ -1,7 +1,15 @@
 import type { Value } from '../core/cells.js';
 import type { FunctionSignature, HooksOrFactory } from './define-function.js';
-import { blaming, declaredType, parseParameters, resultWriter, rowValues, synchronous } from './define-support.js';
-import type { AggregateFunction } from './function.js';
+import {
+  blaming,
+  computeRows,
+  declaredType,
+  forEachRow,
+  parseParameters,
+  rowValues,
+  synchronous,
+} from './define-support.js';
+import { type AggregateFunction, raiseFailure } from './function.js';
 import type { Routine } from './language.js';
 
 export interface AggregateHooks<State> {
@@ -44,21 +52,18 @@ export function defineAggregate<State>(definition: AggregateDefinition<State>): 
       return {
         resultType,
         needsGroupOrder: false,
-        add: (groups, args) =>
-          blaming(routine, () => {
-            for (let row = 0; row < args.rows; row++) {
-              const group = groups[row]!;
-              const state = synchronous(hooks.add(stateOf(group), ...rowValues(args, row, call.args)));
-              if (state !== undefined) states[group] = state;
-            }
+        reportsFailures: true,
+        add: (groups, args, onFailure = raiseFailure) =>
+          forEachRow(routine, args.rows, onFailure, (row) => {
+            const group = groups[row]!;
+            const state = synchronous(hooks.add(stateOf(group), ...rowValues(args, row, call.args)));
+            if (state !== undefined) states[group] = state;
           }),
-        take: (count) =>
-          blaming(routine, () => {
-            const writer = resultWriter(routine, resultType, count);
-            for (let group = 0; group < count; group++) writer.write(synchronous(hooks.result(stateOf(group))));
-            states = [];
-            return writer.finish();
-          }),
+        take(count, onFailure = raiseFailure) {
+          const results = computeRows(routine, resultType, count, onFailure, (group) => hooks.result(stateOf(group)));
+          states = [];
+          return results;
+        },
         close() {},
       };
     },

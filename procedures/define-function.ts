@@ -1,15 +1,15 @@
 import type { Value } from '../core/cells.js';
 import {
   blaming,
+  computeRows,
   declaredType,
   type ParameterTypes,
   parseParameters,
-  resultWriter,
   rowValues,
   synchronous,
 } from './define-support.js';
 import type { Diagnostics } from './diagnostics.js';
-import type { FunctionCall, ScalarFunction } from './function.js';
+import { type FunctionCall, raiseFailure, type ScalarFunction } from './function.js';
 import type { Routine } from './language.js';
 
 export interface FunctionHooks {
@@ -50,14 +50,11 @@ export function defineFunction(definition: FunctionDefinition): Routine & Scalar
         'create' in definition ? blaming(routine, () => synchronous(definition.create(call, diagnostics))) : definition;
       return {
         resultType,
-        call: (args) =>
-          blaming(routine, () => {
-            const writer = resultWriter(routine, resultType, args.rows);
-            for (let row = 0; row < args.rows; row++) {
-              writer.write(synchronous(hooks.call(...rowValues(args, row, call.args))));
-            }
-            return writer.finish();
-          }),
+        reportsFailures: true,
+        call: (args, onFailure = raiseFailure) =>
+          computeRows(routine, resultType, args.rows, onFailure, (row) =>
+            hooks.call(...rowValues(args, row, call.args)),
+          ),
         close() {},
       };
     },

@@ -1,5 +1,6 @@
 import type { Batch, Vector } from '../core/batch.js';
 import type { Column } from '../core/column.js';
+import type { SqlError } from '../core/errors.js';
 import type { SqlType } from '../core/sql-type.js';
 import type { Diagnostics } from './diagnostics.js';
 
@@ -15,6 +16,19 @@ export interface FunctionArgument extends Column {
   readonly constant?: Vector | undefined;
 }
 
+/** A batch in which `null` stands for an argument's `constant`. */
+export interface ArgumentBatch {
+  readonly rows: number;
+  readonly vectors: readonly (Vector | null)[];
+}
+
+/** Is told of a row or a group that has failed. Unless it throws, its result is NULL and the run goes on. */
+export type FailureListener = (row: number, error: SqlError) => void;
+
+export const raiseFailure: FailureListener = (_, error) => {
+  throw error;
+};
+
 export interface FunctionRun {
   readonly resultType: SqlType;
   /**
@@ -22,6 +36,10 @@ export interface FunctionRun {
    * `1/3` for such a reader than it prints, so one of these that is a DECIMAL may arrive as a vector of doubles.
    */
   readonly readsAsDouble?: readonly boolean[];
+  /** Set by a run that takes an `ArgumentBatch`. For any other, constants are repeated in every row. */
+  readonly readsConstants?: boolean;
+  /** Set by a run that tells `onFailure` of every failure of a single row, and throws only those that end the run. */
+  readonly reportsFailures?: boolean;
   /** Frees what the run holds. It is always called, last, and never throws. */
   close(): void;
 }
@@ -34,7 +52,7 @@ export interface ScalarFunction {
 
 export interface ScalarRun extends FunctionRun {
   /** One result per row. */
-  call(args: Batch): Vector;
+  call(args: Batch, onFailure?: FailureListener): Vector;
 }
 
 export interface AggregateFunction {
@@ -50,7 +68,7 @@ export interface AggregateRun extends FunctionRun {
   /** Set by a run that holds one group at a time. Then the group numbers of a round never fall. */
   readonly needsGroupOrder: boolean;
   /** Adds row i of `args` to the group `groups[i]`. */
-  add(groups: Int32Array, args: Batch): void;
+  add(groups: Int32Array, args: Batch, onFailure?: FailureListener): void;
   /** The results of the round's `count` groups, also of those that got no row. Their states are dropped. */
-  take(count: number): Vector;
+  take(count: number, onFailure?: FailureListener): Vector;
 }

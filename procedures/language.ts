@@ -20,7 +20,7 @@ export type UdfReturnType = 'STRING' | 'INTEGER' | 'REAL' | 'DECIMAL';
 export interface RoutineDefinition {
   readonly name: string;
   readonly kind: RoutineKind;
-  /** In upper case: `LUA`, `JAVASCRIPT`, `C` or a registered one. */
+  /** In upper case: `LUA`, `JAVASCRIPT`, `TYPESCRIPT`, `C` or a registered one. */
   readonly language: string;
   /** Absent for C, and for a procedure that takes any arguments. */
   readonly parameters?: readonly Parameter[] | undefined;
@@ -32,8 +32,19 @@ export interface RoutineDefinition {
   readonly body: string;
   /** The file of the plugin directory that the source was read from. */
   readonly file?: string | undefined;
+  /** Every file that the source imports, as `bundleScript` packs them. With it, no file is read. */
+  readonly bundle?: string | undefined;
+  /** The USING list. */
+  readonly libraries?: readonly Library[] | undefined;
+  readonly typedValues?: boolean | undefined;
   readonly deterministic: boolean;
   readonly comment: string;
+}
+
+/** A stored library as one routine uses it. */
+export interface Library extends Pick<RoutineDefinition, 'name' | 'language' | 'body' | 'file' | 'bundle'> {
+  /** The variable that holds it in the routine's body. */
+  readonly alias: string;
 }
 
 export type LuaEngineName = 'wasmoon' | 'fengari';

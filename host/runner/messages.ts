@@ -1,7 +1,7 @@
 import type { Batch, Vector } from '../../core/batch.js';
 import type { Column } from '../../core/column.js';
 import type { SqlType } from '../../core/sql-type.js';
-import type { FunctionCall } from '../../procedures/function.js';
+import type { ArgumentBatch, FunctionCall } from '../../procedures/function.js';
 import type { Language, Routine, RoutineDefinition } from '../../procedures/language.js';
 import type { ProcedureCall } from '../../procedures/procedure.js';
 import type { PackedError } from './packed-error.js';
@@ -19,14 +19,30 @@ export interface FunctionTraits {
   readonly needsGroupOrder: boolean;
 }
 
+/** The error that a row or a group would raise. */
+export interface RowFailure {
+  readonly row: number;
+  readonly error: { readonly code: number; readonly sqlState: string; readonly message: string };
+}
+
+/** Results in which each failed row is NULL. The failures are in the order of the rows. */
+export interface EachResult {
+  readonly vector: Vector;
+  readonly failures: readonly RowFailure[];
+}
+
 /** Each request, with its reply. `run` is a number that the host picks for one use of a routine. */
 interface Exchanges {
   importLanguage: [{ language: string }, undefined];
   check: [{ source: RoutineSource }, undefined];
   startFunction: [{ run: number; source: RoutineSource; call: FunctionCall }, FunctionTraits];
-  call: [{ run: number; args: Batch }, Vector];
-  add: [{ run: number; groups: Int32Array; args: Batch }, undefined];
+  call: [{ run: number; args: ArgumentBatch }, Vector];
+  add: [{ run: number; groups: Int32Array; args: ArgumentBatch }, undefined];
   take: [{ run: number; count: number }, Vector];
+  /** Like the three above, but only a limit fails the request: a row or a group that fails is reported in the reply. */
+  callEach: [{ run: number; args: ArgumentBatch }, EachResult];
+  addEach: [{ run: number; groups: Int32Array; args: ArgumentBatch }, undefined];
+  takeEach: [{ run: number; count: number }, EachResult];
   startProcedure: [{ run: number; source: RoutineSource; call: ProcedureCall }, undefined];
   push: [{ run: number; batch: Batch; groupStarts: readonly number[] }, boolean];
   finish: [{ run: number }, undefined];

@@ -1,11 +1,9 @@
-import type { Batch, Vector } from '../../core/batch.js';
-import { sqlError } from '../../core/errors.js';
-import { VectorBuilder } from '../../core/vector-builder.js';
 import type { Diagnostics } from '../../procedures/diagnostics.js';
 import type { ProcedureRun } from '../../procedures/procedure.js';
 import type { FunctionTraits, Request, RunEvent } from './messages.js';
+import { OpenFunction } from './open-function.js';
 import { LANGUAGES, type RoutineLoader } from './routine-loader.js';
-import { type OpenFunction, startFunction, startProcedure } from './runs.js';
+import { startProcedure } from './runs.js';
 
 export const MAX_MESSAGES = 256;
 const MAX_MESSAGE_LENGTH = 2048;
@@ -50,15 +48,14 @@ export class RoutineServer {
       case 'startFunction':
         return this.#startFunction(request);
       case 'call':
-        return this.#call(request.run, request.args);
-      case 'add': {
-        const { run, convert } = this.#functions.get(request.run)!;
-        return 'add' in run ? run.add(request.groups, convert(request.args)) : undefined;
-      }
-      case 'take': {
-        const { run } = this.#functions.get(request.run)!;
-        return 'take' in run ? withRows(run.take(request.count), request.count) : undefined;
-      }
+      case 'callEach':
+        return this.#functions.get(request.run)![request.op](request.args);
+      case 'add':
+      case 'addEach':
+        return this.#functions.get(request.run)![request.op](request.groups, request.args);
+      case 'take':
+      case 'takeEach':
+        return this.#functions.get(request.run)![request.op](request.count);
       case 'startProcedure': {
         const routine = await this.#loader.load(request.source);
         this.#procedures.set(request.run, await startProcedure(routine, request.call, this.#diagnostics, this.#send));
@@ -79,7 +76,7 @@ export class RoutineServer {
   }
 
   async #startFunction(request: Extract<Request, { op: 'startFunction' }>): Promise<FunctionTraits> {
-    const open = await startFunction(await this.#loader.load(request.source), request.call, this.#diagnostics);
+    const open = await OpenFunction.start(await this.#loader.load(request.source), request.call, this.#diagnostics);
     this.#functions.set(request.run, open);
     const { run } = open;
     return {
@@ -87,12 +84,6 @@ export class RoutineServer {
       readsAsDouble: run.readsAsDouble ?? [],
       needsGroupOrder: 'needsGroupOrder' in run && run.needsGroupOrder,
     };
-  }
-
-  #call(id: number, args: Batch): Vector {
-    const { run, convert } = this.#functions.get(id)!;
-    if (args.rows === 0 || !('call' in run)) return new VectorBuilder(run.resultType).finish();
-    return withRows(run.call(convert(args)), args.rows);
   }
 
   #close(id: number): void {
@@ -108,9 +99,4 @@ export class RoutineServer {
     const shown = count > MAX_MESSAGES ? `Messages after the first ${MAX_MESSAGES} are left out` : cut;
     this.#send({ type: 'message', level, text: shown.toWellFormed() });
   }
-}
-
-function withRows(results: Vector, rows: number): Vector {
-  if (results.nulls.length === rows) return results;
-  throw sqlError('routineFailed', `A function gave ${results.nulls.length} results for ${rows} rows`);
 }

@@ -1,43 +1,10 @@
-import type { Batch, Vector } from '../../core/batch.js';
 import { type Column, MAX_COLUMNS } from '../../core/column.js';
-import { convertVector } from '../../core/convert-vector.js';
 import { sqlError } from '../../core/errors.js';
-import { DOUBLE, type SqlType } from '../../core/sql-type.js';
 import type { Diagnostics } from '../../procedures/diagnostics.js';
-import type { AggregateRun, FunctionCall, ScalarRun } from '../../procedures/function.js';
-import type { Parameter, Routine } from '../../procedures/language.js';
+import type { Routine } from '../../procedures/language.js';
 import type { ProcedureCall, ProcedureRun } from '../../procedures/procedure.js';
 import type { RunEvent } from './messages.js';
-
-export interface OpenFunction {
-  readonly run: ScalarRun | AggregateRun;
-  /** Gives a batch of arguments the parameters' types. */
-  convert(args: Batch): Batch;
-}
-
-export async function startFunction(
-  routine: Routine,
-  call: FunctionCall,
-  diagnostics: Diagnostics,
-): Promise<OpenFunction> {
-  if (routine.kind === 'procedure') throw sqlError('wrongUsage', `'${call.name}' is a procedure, not a function`);
-  const { parameters } = routine;
-  if (!parameters) return { run: await routine.start(call, diagnostics), convert: (args) => args };
-  const convertOne = (vector: Vector, index: number): Vector => {
-    const { type } = call.args[index]!;
-    const from = vector.kind === 'double' && type.name === 'DECIMAL' ? DOUBLE : type;
-    return toParameter(vector, from, parameters[index]!, call.name);
-  };
-  const args = call.args.map((argument, index) => ({
-    ...argument,
-    type: parameters[index]!.type,
-    constant: argument.constant && convertOne(argument.constant, index),
-  }));
-  return {
-    run: await routine.start({ ...call, args }, diagnostics),
-    convert: ({ rows, vectors }) => ({ rows, vectors: vectors.map(convertOne) }),
-  };
-}
+import { toParameter } from './open-function.js';
 
 /** Starts a run that tells `send` its output columns exactly once, and ignores the input that follows a stop. */
 export async function startProcedure(
@@ -102,11 +69,4 @@ export function checkProcedureArgumentCount(name: string, parameters: Routine['p
   if (!parameters || parameters.length === count) return;
   const counts = `it takes ${parameters.length} and got ${count}`;
   throw sqlError('procedureArgumentCount', `Incorrect parameter count to procedure '${name}': ${counts}`);
-}
-
-function toParameter(vector: Vector, from: SqlType, parameter: Parameter, routineName: string): Vector {
-  return convertVector(vector, from, {
-    type: parameter.type,
-    label: `parameter '${parameter.name}' of '${routineName}'`,
-  });
 }

@@ -1,5 +1,6 @@
 // The host's ways in.
 import './environment.js';
+import { constant } from './arguments.js';
 import { add, call, take } from './functions.js';
 import { finish, open, push } from './procedure.js';
 
@@ -7,7 +8,7 @@ export { load } from './hooks.js';
 export { connect } from './host.js';
 export { describe } from './show.js';
 
-const entries = { open, push, finish, call, add, take };
+const entries = { open, push, finish, constant, call, add, take };
 
 /** Takes an entry's name and its arguments, as one list. */
 export function dispatch(list) {

@@ -1,7 +1,9 @@
 // Drives scalar functions and aggregates over rows.
+import { adapted, withConstants } from './arguments.js';
 import { hooks } from './hooks.js';
-import { CELL, host } from './host.js';
+import { CELL, host, request } from './host.js';
 import { preparedCell } from './prepare.js';
+import { describe } from './show.js';
 
 const compile = Function;
 let states = [];
@@ -10,14 +12,19 @@ function sendPrepared(value) {
   host(CELL, preparedCell(value, 'the result'), true);
 }
 
+function fail(row, thrown) {
+  request('rowFailed', [`${row}`, ...describe(thrown)]);
+}
+
 /** A loop that is made for a number of arguments needs no list of them per row. `$cells` stands for row i's. */
 function loopOf(arity, parameters, statement) {
   const columns = Array.from({ length: arity }, (_, index) => `c${index}`);
   const locals = columns.map((column, index) => `var ${column} = columns[${index}];`).join('');
   const body = statement.replace('$cells', columns.map((column) => `${column}[i]`).join());
+  const loop = `try { for (; i < rows; i++) ${body} } catch (thrown) { fail(i, thrown) }`;
   return compile(
-    `rows, columns, ${parameters}`,
-    `'use strict'; ${locals} for (var i = 0, value; i < rows; i++) ${body}`,
+    `rows, columns, fail, ${parameters}`,
+    `'use strict'; ${locals} for (var i = 0, value; i < rows; i++) ${loop}`,
   );
 }
 
@@ -34,9 +41,10 @@ const makeAddLoop = (arity) =>
 const callLoops = [0, 1, 2, 3].map(makeCallLoop);
 const addLoops = [0, 1, 2].map(makeAddLoop);
 
-export function call(rows, columns) {
+export function call(rows, varying, constants) {
+  const columns = withConstants(rows, varying, constants);
   callLoops[columns.length] ??= makeCallLoop(columns.length);
-  callLoops[columns.length](rows, columns, hooks.default, host, sendPrepared);
+  callLoops[columns.length](rows, columns, fail, adapted(hooks.default, 0), host, sendPrepared);
 }
 
 function makeStates(count) {
@@ -44,10 +52,11 @@ function makeStates(count) {
   while (states.length < count) states.push(init?.() ?? null);
 }
 
-export function add(rows, columns, groups, groupCount) {
+export function add(rows, varying, constants, groups, groupCount) {
+  const columns = withConstants(rows, varying, constants);
   makeStates(groupCount);
   addLoops[columns.length] ??= makeAddLoop(columns.length);
-  addLoops[columns.length](rows, columns, groups, states, hooks.add);
+  addLoops[columns.length](rows, columns, fail, groups, states, adapted(hooks.add, 1));
 }
 
 export function take(groupCount) {
@@ -56,8 +65,12 @@ export function take(groupCount) {
   const { result } = hooks;
   states = [];
   for (let group = 0; group < groupCount; group++) {
-    const value = result ? result(taken[group]) : taken[group];
-    taken[group] = null;
-    if (host(CELL, value, false)) sendPrepared(value);
+    try {
+      const value = result ? result(taken[group]) : taken[group];
+      taken[group] = null;
+      if (host(CELL, value, false)) sendPrepared(value);
+    } catch (thrown) {
+      fail(group, thrown);
+    }
   }
 }

@@ -1,9 +1,11 @@
 -- Drives scalar functions and aggregates over rows.
 local guest = ...
-local send_cell, prepared_cell = guest.send_cell, guest.prepared_cell
+local tostring, type, xpcall, insert = tostring, type, guest.xpcall, guest.table.insert
+local request, send_cell, prepared_cell = guest.request, guest.send_cell, guest.prepared_cell
 
-local loop
+local loop, current_row
 local states, state_count = {}, 0
+local constants = {}
 
 local function send_prepared(value)
   send_cell(prepared_cell(value, 'the result'), true)
@@ -13,11 +15,46 @@ local function cell(column)
   return 'c[' .. column .. '][i]'
 end
 
-function guest.entries.call(rows, columns)
-  loop = loop or guest.generate(
-    'return function(rows, c, body, send, send_prepared) for i = 1, rows do local value = body(',
-    #columns, cell, ') if send(value) then send_prepared(value) end end end')
-  loop(rows, columns, guest.body, send_cell, send_prepared)
+-- Runs `work(first, rows, ...)`. When a row fails, it tells the host and goes on after that row.
+local function past_failures(work, row_at_work, rows, ...)
+  local first = 1
+  while first <= rows do
+    local is_done, report = xpcall(work, guest.trace, first, rows, ...)
+    if is_done then return end
+    if type(report) ~= 'table' then report = { report } end
+    if report[1] == 'not enough memory' then request('outOfMemory') end
+    insert(report, 1, tostring(row_at_work() - 1))
+    request('rowFailed', report)
+    first = row_at_work() + 1
+  end
+end
+
+local function generate_loop(parameters, before, count, after)
+  return guest.generate(
+    'local at return function(first, rows, c, ' .. parameters .. ') for i = first, rows do at = i ' .. before,
+    count, cell, after .. ' end end, function() return at end')
+end
+
+function guest.entries.constant(positions, columns)
+  constants[positions[1]] = columns[1][1]
+end
+
+-- `columns` lacks the arguments at `positions`, which rise.
+local function add_constants(rows, columns, positions)
+  for index = 1, #positions do
+    local column, value = {}, constants[positions[index]]
+    for i = 1, rows do column[i] = value end
+    insert(columns, positions[index], column)
+  end
+end
+
+function guest.entries.call(rows, columns, positions)
+  add_constants(rows, columns, positions)
+  if not loop then
+    loop, current_row = generate_loop(
+      'body, send, send_prepared', 'local value = body(', #columns, ') if send(value) then send_prepared(value) end')
+  end
+  past_failures(loop, current_row, rows, columns, guest.body, send_cell, send_prepared)
 end
 
 local function make_states(count)
@@ -26,23 +63,27 @@ local function make_states(count)
   if count > state_count then state_count = count end
 end
 
-function guest.entries.add(rows, columns, groups, group_count)
-  loop = loop or guest.generate(
-    'return function(rows, c, groups, states, add) for i = 1, rows do local g = groups[i] local s = add(states[g]'
-      .. (#columns > 0 and ',' or ''),
-    #columns, cell, ') if s ~= nil then states[g] = s end end end')
+function guest.entries.add(rows, columns, positions, groups, group_count)
+  add_constants(rows, columns, positions)
+  if not loop then
+    loop, current_row = generate_loop(
+      'groups, states, add', 'local g = groups[i] local s = add(states[g]' .. (#columns > 0 and ',' or ''),
+      #columns, ') if s ~= nil then states[g] = s end')
+  end
   make_states(group_count)
-  loop(rows, columns, groups, states, guest.hooks.add)
+  past_failures(loop, current_row, rows, columns, groups, states, guest.hooks.add)
 end
 
 function guest.entries.take(group_count)
   make_states(group_count)
-  local taken, result = states, guest.hooks.result
+  local taken, result, at = states, guest.hooks.result, 0
   states, state_count = {}, 0
-  for group = 1, group_count do
-    local value = taken[group]
-    taken[group] = nil
-    if result then value = result(value) end
-    if send_cell(value) then send_prepared(value) end
-  end
+  past_failures(function(first)
+    for group = first, group_count do
+      local value = taken[group]
+      at, taken[group] = group, nil
+      if result then value = result(value) end
+      if send_cell(value) then send_prepared(value) end
+    end
+  end, function() return at end, group_count)
 end

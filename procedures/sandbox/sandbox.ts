@@ -26,10 +26,13 @@ export interface ScriptSource {
 
 /**
  * - `open(names, types, nullables, partition, args)`, `push(rows, cells, groupStarts)` and `finish()` run a procedure.
- * - `call(rows, columns)` runs a scalar function.
- * - `add(rows, columns, groups, groupCount)` and `take(groupCount)` run an aggregate.
+ * - `call(rows, columns, constants)` runs a scalar function.
+ * - `add(rows, columns, constants, groups, groupCount)` and `take(groupCount)` run an aggregate.
+ * - `constant(position, cell)` gives the value of an argument that `constants` lists and `columns` leaves out.
+ *
+ * The loops of functions catch what a row throws, make the request `rowFailed`, and go on.
  */
-export type DriverEntry = 'open' | 'push' | 'finish' | 'call' | 'add' | 'take';
+export type DriverEntry = 'open' | 'push' | 'finish' | 'constant' | 'call' | 'add' | 'take';
 
 /** An `Int32Array` holds positions, counted from 0. Each language gets them as it counts itself. */
 export type DriverArgument = number | string | readonly string[] | Int32Array | InputCells;

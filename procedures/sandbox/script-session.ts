@@ -1,6 +1,7 @@
 import type { CellWriter } from '../../core/cell-writer.js';
 import { messageOf, SqlError, sqlError } from '../../core/errors.js';
 import type { Diagnostics } from '../diagnostics.js';
+import { type FailureListener, raiseFailure } from '../function.js';
 import type { RoutineDefinition, RoutineSettings } from '../language.js';
 import {
   type DriverArgument,
@@ -16,6 +17,7 @@ import { type Frame, Script } from './script.js';
 /** Takes the cells that a script sends, and answers the requests that only its kind of routine makes. */
 export interface CellReceiver {
   nextCell(): CellWriter;
+  rowFailed?: FailureListener;
   request?(name: string, texts: readonly string[]): readonly string[];
 }
 
@@ -64,6 +66,12 @@ export class ScriptSession implements SandboxHost {
         throw this.script.syntaxError(text, framesOf(texts));
       case 'runtimeError':
         throw this.script.runtimeError(text, framesOf(texts));
+      case 'rowFailed': {
+        const report = texts.slice(1);
+        const onFailure = this.receiver?.rowFailed ?? raiseFailure;
+        onFailure(Number(text), this.script.runtimeError(report[0] ?? '', framesOf(report)));
+        return [''];
+      }
       case 'hooks':
         this.functions = texts;
         return [''];

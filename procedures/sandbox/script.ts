@@ -21,6 +21,8 @@ export class Script {
   readonly label: string;
   readonly #pluginDir: string | undefined;
   readonly #sources = new Map<string, string>();
+  /** Kept, because every row of a statement may fail. */
+  readonly #lines = new Map<string, readonly string[] | undefined>();
 
   constructor(definition: RoutineDefinition, pluginDir: string | undefined) {
     this.definition = definition;
@@ -64,7 +66,8 @@ export class Script {
 
   /** Undefined for a frame of the driver. What follows a function's body counts as its last line. */
   #inSource(frame: Frame): (Frame & { readonly text: string }) | undefined {
-    const lines = this.#sources.get(frame.file)?.trimEnd().split('\n');
+    const lines = this.#lines.get(frame.file) ?? this.#sources.get(frame.file)?.trimEnd().split('\n');
+    if (lines) this.#lines.set(frame.file, lines);
     if (!lines || !(frame.line >= 1)) return undefined;
     const line = Math.min(frame.line, lines.length);
     return { ...frame, line, text: lines[line - 1]?.trim() ?? '' };
