@@ -9,6 +9,8 @@ export interface SampleRecord {
 const MAX_TITLE_RECORDS = 50;
 const EVIDENCE_RECORDS = 20;
 const EVIDENCE_COLUMNS = 200;
+/** A table may have a footer or a stray line that lacks the delimiter. */
+const MAX_MISFIT_SHARE = 0.1;
 
 /** Where the table starts among a file's first records, none of which is blank: after any title or export details. */
 export function findTableStart(records: readonly SampleRecord[]): number {
@@ -54,7 +56,22 @@ export function startsWithData(records: readonly SampleRecord[]): boolean {
   return cells.length > 0 && cells.every(isTypedValue) && !areYears;
 }
 
-function followsGap(records: readonly SampleRecord[], at: number): boolean {
+/**
+ * Whether lines such as `tags`, `blue;green`, `teal` are one column of lists, and not a title over a table. `table`
+ * has the records from the supposed header on, split with the spaces after the delimiter kept.
+ */
+export function areListCells(table: readonly SampleRecord[]): boolean {
+  const [header, ...rows] = table;
+  if (!header || typedColumns(rows).length > 0) return false;
+  const names = header.fields;
+  const misfits = rows.filter(({ fields }) => fields.length === 1 || fields.length > names.length);
+  const repeatsName = ({ fields }: SampleRecord): boolean =>
+    fields.some((field, column) => field !== '' && field !== names[column] && names.includes(field));
+  const isProse = names.slice(1).every((name) => name.startsWith(' '));
+  return misfits.length > rows.length * MAX_MISFIT_SHARE || rows.some(repeatsName) || isProse;
+}
+
+export function followsGap(records: readonly SampleRecord[], at: number): boolean {
   const { line, fields } = records[at - 1]!;
   return records[at]!.line > line + 1 + countLines(fields.join());
 }

@@ -2,7 +2,7 @@ import type { InputFile } from '../input/input-file.js';
 import type { TextReader } from '../input/text-file.js';
 import { MAX_RECORD_BYTES, TextWindow } from '../input/text-window.js';
 import { counted, shown } from '../wording.js';
-import { findTableStart, type SampleRecord, startsWithData } from './find-header.js';
+import { areListCells, findTableStart, followsGap, type SampleRecord, startsWithData } from './find-header.js';
 import { CsvError, type Dialect, NO_DELIMITER, RecordParser } from './record-parser.js';
 
 export interface Layout {
@@ -21,9 +21,12 @@ interface Candidate {
   readonly records: readonly SampleRecord[];
   /** The records that are as wide as the first. */
   readonly score: number;
+  /** The lines right above the table lack the delimiter, so the file may as well be one column. */
+  readonly mayBeOneColumn: boolean;
 }
 
 const SAMPLE_RECORDS = 200;
+const SAMPLE_BYTES = 1 << 16;
 const TAB = 0x09;
 const DELIMITERS = [...Buffer.from(',\t;|')];
 const LINE = /([^\r\n]*)(?:\r\n|\r|\n|$)/y;
@@ -42,15 +45,28 @@ export async function findLayout(file: InputFile, read: TextReader, isTabbed: bo
 
   const candidate = (delimiter: number): Candidate => {
     const all = parse(delimiter, true);
-    const records = all.slice(headerLine === undefined && all.length > 0 ? findTableStart(all) : 0);
+    const start = headerLine === undefined && all.length > 0 ? findTableStart(all) : 0;
+    const records = all.slice(start);
+    const isBare = ({ fields }: SampleRecord): boolean => fields.length === 1 && !fields[0]!.startsWith('#');
+    const mayBeOneColumn = start > 0 && all.slice(0, start).every(isBare) && !followsGap(all, start);
     const width = records[0]?.fields.length ?? 0;
     const score = records.filter(({ fields }) => fields.length === width).length;
     // A delimiter that only a few lines further down have is part of their text.
-    return { delimiter, records, score: width > 1 && (records.length === all.length || score > 1) ? score : 0 };
+    return { delimiter, records, mayBeOneColumn, score: width > 1 && (start === 0 || score > 1) ? score : 0 };
   };
   const given = givenDelimiter(file) ?? excelHint;
   const candidates = (given ? [given] : isTabbed ? [TAB, ...DELIMITERS] : DELIMITERS).map(candidate);
-  const { delimiter, records } = given ? candidates[0]! : choose(candidates, candidate(NO_DELIMITER), isTabbed);
+  const undivided = candidate(NO_DELIMITER);
+  let chosen = given ? candidates[0]! : choose(candidates, undivided, isTabbed);
+  // Nobody writes a list inside a cell with tabs.
+  const isInDoubt = !given && chosen.mayBeOneColumn && chosen.delimiter !== TAB;
+  const tableLine = chosen.records[0]?.line ?? fromLine;
+  if (isInDoubt && areListCells(parse(chosen.delimiter, false).filter(({ line }) => line >= tableLine))) {
+    const mark = shown(String.fromCharCode(chosen.delimiter));
+    file.notice(`it is read as one column; if ${mark} divides columns, pass --header-line ${tableLine}`);
+    chosen = undivided;
+  }
+  const { delimiter, records } = chosen;
 
   const firstLine = records[0]?.line ?? fromLine;
   const firstByte = lineStart(text, firstLine);
@@ -65,7 +81,10 @@ export async function findLayout(file: InputFile, read: TextReader, isTabbed: bo
     const title = data.toString('utf8', lineStart(text, fromLine), firstByte).trim();
     if (/[^\s,;|]/.test(title)) {
       const skipped = `${counted(firstLine - fromLine, 'line')} above the header at line ${firstLine}`;
-      file.notice(`skipped ${skipped}, from ${shown(title.split(/[\r\n]/)[0]!)}; --header-line names another`);
+      const remedy = isInDoubt
+        ? `if that is the header of a single column, pass --header-line ${undivided.records[0]?.line ?? fromLine}`
+        : '--header-line names another';
+      file.notice(`skipped ${skipped}, from ${shown(title.split(/[\r\n]/)[0]!)}; ${remedy}`);
     }
     if (!hasHeader)
       file.notice(`line ${firstLine} is read as data; if it is the header, pass --header-line ${firstLine}`);
@@ -96,10 +115,12 @@ function givenDelimiter(file: InputFile): number | undefined {
 /** Enough for the first records, also where they are long. */
 async function readSample(read: TextReader, headerLine: number): Promise<TextWindow> {
   const window = new TextWindow(read());
-  const hasLines = (): boolean => lineStart(window.data.toString('latin1'), headerLine + 5) < window.data.length;
+  const isEnough = (): boolean =>
+    window.data.length >= SAMPLE_BYTES &&
+    lineStart(window.data.toString('latin1'), headerLine + 5) < window.data.length;
   try {
     do await window.advance(0);
-    while (!window.isLast && window.data.length < MAX_RECORD_BYTES / 2 && !hasLines());
+    while (!window.isLast && window.data.length < MAX_RECORD_BYTES / 2 && !isEnough());
   } finally {
     await window.close();
   }

@@ -96,6 +96,25 @@ describe('headers', () => {
     expect([table.names, table.rows.length]).toEqual([names, rows]);
   });
 
+  it.each([
+    ['a cell without the separator', ['tags', 'blue;green', 'red;pink', 'teal'], 2],
+    ['cells without it at the top', ['tags', 'teal', 'blue|green', 'red|pink', 'tan|grey', 'navy'], 3],
+    ['a longer list', ['tags', 'blue;green', 'red;pink', 'tan;grey', 'a;b;c'], 2],
+    ['a value that comes again', ['tags', 'blue;green', 'red;blue'], 2],
+    ['names', ['name', 'Lee, Ann', 'Wu, Bo', 'Diaz, Cy'], 2],
+  ])('reads one column of lists, known by %s', async (_, [header, ...cells], line) => {
+    const { names, rows, notices } = await read([header, ...cells].join('\n'));
+    expect([names, rows.flat()]).toEqual([[header], cells]);
+    expect(notices).toContain(`divides columns, pass --header-line ${line}`);
+  });
+
+  it('names the doubt where a title may be the header of one column', async () => {
+    const content = 'tags\nblue;green\nred;pink\n';
+    expect((await read(content)).notices).toContain('if that is the header of a single column, pass --header-line 1');
+    expect((await read(content, { headerLine: 1 })).rows).toEqual([['blue;green'], ['red;pink']]);
+    expect((await read(`${content}teal\n`, { headerLine: 2 })).names).toEqual(['blue', 'green']);
+  });
+
   it('says so when it takes the first line for data', async () => {
     expect((await read('1,Ann\n2,Bo\n')).notices).toContain(
       'line 1 is read as data; if it is the header, pass --header-line 1',
