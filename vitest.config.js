@@ -12,6 +12,7 @@ const ALSO_ON_MYSQL = [
   'planner/*',
   'promises/release',
   'host/server/{commands,control,cursors,relay}',
+  'backends/files/dumps',
   'backends/upstream/*',
 ].map((files) => `tests/${files}.test.ts`);
 

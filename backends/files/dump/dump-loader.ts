@@ -1,6 +1,5 @@
 import type { Session } from '../../../core/backend.js';
 import { isError, SqlError, sqlError } from '../../../core/errors.js';
-import { readAll } from '../../../core/result.js';
 import { Lexer } from '../../../core/sql/lexer.js';
 import { ScriptSplitter, type ScriptStatement } from '../../../core/sql/script-splitter.js';
 import type { InputFile } from '../input/input-file.js';
@@ -8,16 +7,21 @@ import { declaredEncoding, readerOf } from '../input/text-file.js';
 import { MAX_RECORD_BYTES } from '../input/text-window.js';
 import { DEFAULT_DATABASE, type TableLedger } from '../table-ledger.js';
 import { counted, shown } from '../wording.js';
+import { DumpRunner } from './dump-runner.js';
 import { classify, type DumpStatement } from './dump-statement.js';
 import { DumpText } from './dump-text.js';
 
 const RUN_IT = 'run the file with rowhook query instead';
+/** They hold the dumping server's accounts, statistics and tools. */
+const SYSTEM_DATABASES = ['mysql', 'sys', 'performance_schema', 'information_schema'];
 
 /** Runs what `mysqldump` and its like write, on a session of its own. */
 export class DumpLoader {
   readonly #file: InputFile;
   readonly #session: Session;
   readonly #ledger: TableLedger;
+  readonly #runner: DumpRunner;
+  readonly #systemDatabases = new Set<string>();
   readonly #text = new DumpText();
   readonly #leftOut = new Map<string, number>();
   #database = DEFAULT_DATABASE;
@@ -27,6 +31,7 @@ export class DumpLoader {
     this.#file = file;
     this.#session = session;
     this.#ledger = ledger;
+    this.#runner = new DumpRunner(session, (message) => file.notice(message));
   }
 
   async load(): Promise<void> {
@@ -50,6 +55,9 @@ export class DumpLoader {
     this.#isUnfinished = /^-- (?:MySQL|MariaDB) dump \d/m.test(ends.head) && !ends.tail.includes('-- Dump completed');
     splitter.end();
     await runReady();
+    await this.#runner.finish();
+    if (this.#systemDatabases.size > 0)
+      file.notice(`left out the server's own databases: ${[...this.#systemDatabases].join(', ')}`);
     if (this.#isUnfinished) file.notice("it lacks mysqldump's last line, '-- Dump completed', so it may be cut short");
     const leftOut = [...this.#leftOut].map(([what, count]) => counted(count, what));
     if (leftOut.length > 0) file.notice(`left out ${leftOut.join(', ')}: only tables and views are loaded`);
@@ -58,11 +66,16 @@ export class DumpLoader {
   async #run({ sql: raw, endedBy }: ScriptStatement): Promise<void> {
     if (endedBy === 'end' && this.#isUnfinished) throw sqlError('syntax', 'the dump is cut short');
     const mode = this.#session.sqlMode;
-    const sql = this.#text.decode(raw, mode);
     // Every version comment counts here, so that a trigger in one is known as such.
-    const statement = classify(sql, { ...mode, server: undefined });
+    const everyVersion = { ...mode, server: undefined };
+    if (this.#systemDatabases.has(this.#database) && isAboutContents(classify(raw, everyVersion))) return;
+    const sql = this.#text.decode(raw, mode);
+    const statement = classify(sql, everyVersion);
     if (!(await this.#prepare(statement, sql)) || new Lexer(sql, mode).next().kind === 'end') return;
-    await readAll(await this.#session.query(sql));
+    if (statement.kind === 'set') return this.#runner.set(sql);
+    if (!('action' in statement) || !statement.action) return this.#runner.run(sql);
+    const { database = this.#database, name } = statement.targets[0]!;
+    await this.#runner[statement.action](sql, { database, name });
   }
 
   /** False for a statement that is not to run. */
@@ -72,11 +85,13 @@ export class DumpLoader {
       case 'change':
         return this.#prepareTables(statement);
       case 'createDatabase':
+        if (SYSTEM_DATABASES.includes(statement.database)) return false;
         await this.#ledger.claimDatabase(statement.database);
         return true;
       case 'use':
         this.#database = statement.database;
-        return true;
+        if (SYSTEM_DATABASES.includes(this.#database)) this.#systemDatabases.add(this.#database);
+        return !this.#systemDatabases.has(this.#database);
       case 'set':
         return true;
       case 'names':
@@ -113,4 +128,8 @@ export class DumpLoader {
     const cause = `at line ${line}, ${error.message}${hint ? '; name the encoding with --encoding' : ''}`;
     return new SqlError(error.code, error.sqlState, this.#file.error(cause).message);
   }
+}
+
+function isAboutContents({ kind }: DumpStatement): boolean {
+  return kind === 'define' || kind === 'change' || kind === 'leftOut' || kind === 'unknown';
 }

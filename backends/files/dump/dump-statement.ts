@@ -9,7 +9,11 @@ export interface DumpTarget {
 /** What a statement of a dump is for. */
 export type DumpStatement =
   /** CREATE or DROP of a table or view, and statements that change one. */
-  | { readonly kind: 'define' | 'change'; readonly targets: readonly DumpTarget[] }
+  | {
+      readonly kind: 'define' | 'change';
+      readonly targets: readonly DumpTarget[];
+      readonly action?: 'createTable' | 'createView' | 'insert' | undefined;
+    }
   | { readonly kind: 'createDatabase' | 'use'; readonly database: string }
   | { readonly kind: 'names'; readonly charset: string }
   /** Something that the embedded database has no place for, such as `trigger`. */
@@ -19,10 +23,11 @@ export type DumpStatement =
 const HEAD_TOKENS = 40;
 const HOUSEKEEPING = ['LOCK', 'UNLOCK', 'BEGIN', 'START', 'COMMIT', 'FLUSH', 'ANALYZE', 'OPTIMIZE', 'CHANGE', 'STOP'];
 const LEFT_OUT = ['TRIGGER', 'PROCEDURE', 'FUNCTION', 'EVENT', 'SEQUENCE', 'PACKAGE', 'USER', 'ROLE'];
-const OBJECTS = ['TABLE', 'VIEW', 'INDEX', 'DATABASE', 'SCHEMA', ...LEFT_OUT];
+const SERVER_OBJECTS = ['TABLESPACE', 'LOGFILE', 'SERVER'];
+const OBJECTS = ['TABLE', 'VIEW', 'INDEX', 'DATABASE', 'SCHEMA', ...LEFT_OUT, ...SERVER_OBJECTS];
 /** Settings of the dumping server or its client, which mean nothing for the data. */
 const SERVER_SETTING =
-  /^(?:@@(?:session\.|global\.)?|@old_|@saved_|@mysqldump_temp_)?(?:character_set_|collation_|cs_|col_|gtid_|sql_log_bin|log_bin|time_zone|unique_checks|sql_notes|note_verbosity|autocommit)/i;
+  /^(?:@@(?:session\.)?|@old_|@saved?_|@mysqldump_temp_)?(?:innodb_|log_output|general_log|slow_query_log|wsrep_|character_set_|collation_|cs_|col_|gtid_|sql_log_bin|log_bin|time_zone|unique_checks|sql_notes|note_verbosity|autocommit)/i;
 
 export function classify(sql: string, mode: SqlMode): DumpStatement {
   const cursor = headOf(sql, mode);
@@ -32,31 +37,47 @@ export function classify(sql: string, mode: SqlMode): DumpStatement {
     case 'USE':
       return { kind: 'use', database: cursor.name() };
     case 'SET':
-      if (cursor.accept('NAMES')) return { kind: 'names', charset: cursor.next().value.toLowerCase() };
-      return {
-        kind: SERVER_SETTING.test(cursor.peek(cursor.is('GLOBAL', 'SESSION') ? 1 : 0).value) ? 'housekeeping' : 'set',
-      };
+      return classifySetting(cursor);
     case 'INSERT':
     case 'REPLACE':
     case 'UPDATE':
     case 'DELETE':
     case 'TRUNCATE':
       while (cursor.is('LOW_PRIORITY', 'HIGH_PRIORITY', 'DELAYED', 'IGNORE', 'INTO', 'FROM', 'TABLE')) cursor.next();
-      return { kind: 'change', targets: [readTarget(cursor)] };
+      return {
+        kind: 'change',
+        targets: [readTarget(cursor)],
+        action: verb === 'INSERT' || verb === 'REPLACE' ? 'insert' : undefined,
+      };
     case 'CREATE':
     case 'DROP':
     case 'ALTER':
       return classifyDefinition(verb, cursor);
     case 'GRANT':
       return { kind: 'leftOut', what: 'grant' };
-    default:
-      return { kind: (verb === 'SELECT' || verb === 'DO') && cursor.is('SETVAL') ? 'housekeeping' : 'unknown' };
+    case 'INSTALL':
+      return { kind: 'leftOut', what: 'plugin' };
+    default: {
+      const isForSequenceOrRole = cursor.is('SETVAL') || cursor.sees('COALESCE', '(', 'CURRENT_ROLE');
+      // Dumps use SQL in version comments to switch off the server's logs, as in `/*M!100203 EXECUTE IMMEDIATE …`.
+      const isWrapped = /^\/\*M?!/.test(sql) && ['SELECT', 'PREPARE', 'EXECUTE', 'DEALLOCATE'].includes(verb);
+      return { kind: isForSequenceOrRole || isWrapped ? 'housekeeping' : 'unknown' };
+    }
   }
+}
+
+function classifySetting(cursor: TokenCursor): DumpStatement {
+  if (cursor.accept('NAMES')) return { kind: 'names', charset: cursor.next().value.toLowerCase() };
+  cursor.accept('SESSION');
+  const { value } = cursor.peek();
+  const isForServer = cursor.is('GLOBAL', 'PERSIST', 'ROLE', 'DEFAULT', 'PASSWORD') || /^@@global\./i.test(value);
+  return { kind: isForServer || SERVER_SETTING.test(value) ? 'housekeeping' : 'set' };
 }
 
 function classifyDefinition(verb: string, cursor: TokenCursor): DumpStatement {
   while (!cursor.is(...OBJECTS) && !cursor.atEnd()) cursor.next();
   const object = cursor.next().keyword;
+  if (SERVER_OBJECTS.includes(object)) return { kind: 'housekeeping' };
   if (LEFT_OUT.includes(object)) {
     return verb === 'CREATE' ? { kind: 'leftOut', what: object.toLowerCase() } : { kind: 'housekeeping' };
   }
@@ -71,7 +92,8 @@ function classifyDefinition(verb: string, cursor: TokenCursor): DumpStatement {
   }
   if (object !== 'TABLE' && object !== 'VIEW') return { kind: 'unknown' };
   const targets = verb === 'DROP' ? cursor.list(() => readTarget(cursor)) : [readTarget(cursor)];
-  if (verb !== 'ALTER') return { kind: 'define', targets };
+  if (verb === 'DROP') return { kind: 'define', targets };
+  if (verb === 'CREATE') return { kind: 'define', targets, action: object === 'VIEW' ? 'createView' : 'createTable' };
   if (cursor.sees('DISABLE', 'KEYS') || cursor.sees('ENABLE', 'KEYS')) return { kind: 'housekeeping' };
   return cursor.is('RENAME') ? { kind: 'unknown' } : { kind: 'change', targets };
 }

@@ -4,7 +4,8 @@ import { sqlError } from '../../../core/errors.js';
 import { Lexer, type SqlMode } from '../../../core/sql/lexer.js';
 
 const UTF8_CHARSETS = ['utf8', 'utf8mb3', 'utf8mb4', 'binary', 'ascii'];
-const BINARY_COLUMN = /^\s*`[^\n]*` (?:\w*blob|(?:var)?binary|bit)\b/im;
+const BINARY_COLUMN =
+  /^\s*`[^\n]*` (?:\w*blob|(?:var)?binary|bit|geom\w+|(?:multi)?(?:point|linestring|polygon)|vector)\b/im;
 const ADVICE = 'make the dump with --default-character-set=utf8mb4';
 
 /** A dump holds its text in the character set of its SET NAMES, and its BLOBs as raw bytes. This makes SQL text of both. */

@@ -5,38 +5,16 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
-import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { Engine } from '../../../backends/embedded/duckdb/engine.js';
-import { openEmbedded } from '../../../backends/embedded/index.js';
-import { loadFiles } from '../../../backends/files/index.js';
-import { formatType } from '../../../core/type-text.js';
 import { hasMariadb, startMariadb, textResult } from '../../support/mariadb.js';
 import { isInstalled } from '../../support/programs.js';
 import { scratchFolder } from '../../support/scratch.js';
-import { textRows, written } from './reading.js';
+import { database } from './database.js';
+import { written } from './reading.js';
 
 const OUI = '/usr/share/ieee-data/oui.csv';
 const folder = scratchFolder();
-const opened = [];
-afterEach(async () => {
-  for (const part of opened.splice(0).reverse()) await part.close();
-});
-
-async function database(options = {}) {
-  const backend = await openEmbedded(options);
-  const session = await backend.connect();
-  opened.push(backend, session);
-  const notices = [];
-  async function query(sql) {
-    const result = await session.query(sql);
-    if (result.kind === 'ok') return {};
-    const rows = await textRows(result.columns, result.batches);
-    await result.close();
-    return { rows, types: result.columns.map(({ type }) => formatType(type)) };
-  }
-  const load = (paths, more = {}) => loadFiles(backend, paths, { onNotice: (notice) => notices.push(notice), ...more });
-  return { load, query, notices, rows: async (sql) => (await query(sql)).rows };
-}
 
 describe('loadFiles', () => {
   it('names each table after its file', async () => {
