@@ -11,7 +11,7 @@ const ALSO_ON_MYSQL = [
   'host/{catalog,library-queries,procedure-clause,upstream-accounts}',
   'planner/*',
   'promises/release',
-  'host/server/{commands,control,cursors,relay}',
+  'host/server/{commands,control,cursors,handshakes,relay}',
   'backends/files/dumps',
   'backends/upstream/*',
 ].map((files) => `tests/${files}.test.ts`);

@@ -1,6 +1,7 @@
 import { delimiter } from 'node:path';
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
 import { DATE_ORDERS, DECIMAL_MARKS, FILE_FORMATS, IF_EXISTS_ACTIONS, type LoadOptions } from '../core/load-options.js';
+import { SSL_MODES, type SslMode } from '../core/ssl-mode.js';
 import type { HostOptions } from '../host/index.js';
 import { addFlags, flag, RepeatableFlag, seconds, wholeNumber } from './flags.js';
 
@@ -11,6 +12,12 @@ export type HostFlags = Omit<HostOptions, 'loadOptions' | 'onNotice'> &
 const MAX_MIB = 2 ** 30;
 const secondsOrNone = (text: string): number => (text === '0' ? 0 : seconds(text));
 
+function sslMode(text: string): SslMode {
+  const mode = SSL_MODES.find((name) => name === text.toUpperCase());
+  if (mode) return mode;
+  throw new InvalidArgumentError(`Give one of ${SSL_MODES.join(', ')}.`);
+}
+
 export function addHostFlags(command: Command): Command {
   addFlags(command, 'A real server:', [
     new RepeatableFlag(
@@ -19,8 +26,11 @@ export function addHostFlags(command: Command): Command {
       /\s+/,
     ),
     flag('--upstream-password <TEXT>', 'for a URL with no password; safer as ROWHOOK_UPSTREAM_PASSWORD'),
-    flag('--upstream-tls', 'encrypt the connection and verify the certificate'),
-    flag('--upstream-ca <FILE>', 'the authorities to trust (PEM); implies --upstream-tls'),
+    flag('--upstream-ssl-mode <MODE>', SSL_MODES.join(', '), sslMode),
+    flag('--upstream-tls', 'the same as the mode VERIFY_IDENTITY'),
+    flag('--upstream-ca <FILE>', 'the authorities to trust (PEM); without a mode, implies VERIFY_IDENTITY'),
+    flag('--upstream-cert <FILE>', "a client certificate (PEM) for the URL's account"),
+    flag('--upstream-key <FILE>', "that certificate's key (PEM)"),
     flag('--upstream-public-key <FILE>', "the server's RSA key (PEM), for SHA-2 logins without TLS"),
     flag('--connect-timeout <SECONDS>', 'how long to wait for one address', seconds),
     flag('--proxy-protocol', "tell the server each client's address in a PROXY header"),

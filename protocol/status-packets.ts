@@ -20,9 +20,10 @@ export function isEof(firstByte: number | undefined, size: number): boolean {
   return firstByte === HEADER.eof && size < MAX_PIECE;
 }
 
-/** MariaDB reports the progress of a statement in what looks like error 65535. */
+/** MariaDB reports the progress of a statement in what looks like error 65535. A real one has a SQLSTATE. */
 export function isProgress(data: Buffer, start = 0): boolean {
-  return data[start] === HEADER.error && data[start + 1] === 0xff && data[start + 2] === 0xff;
+  const is65535 = data[start] === HEADER.error && data[start + 1] === 0xff && data[start + 2] === 0xff;
+  return is65535 && data[start + 3] !== SQL_STATE_MARK;
 }
 
 export function readCompletion(payload: Buffer, { flags }: Capabilities): Completion {

@@ -1,8 +1,8 @@
-import type { UpstreamSession } from './upstream-session.js';
+import type { OwnStatements } from './own-statements.js';
 
 let savepoints = 0;
 
-export async function atomically<T>(session: UpstreamSession, work: () => Promise<T>): Promise<T> {
+export async function atomically<T>(session: OwnStatements, work: () => Promise<T>): Promise<T> {
   const isInside = (): boolean => session.inTransaction || !session.autocommit;
   if (isInside()) {
     const savepoint = `SAVEPOINT rowhook_${++savepoints}`;
@@ -18,7 +18,7 @@ export async function atomically<T>(session: UpstreamSession, work: () => Promis
 }
 
 async function bracket<T>(
-  session: UpstreamSession,
+  session: OwnStatements,
   work: () => Promise<T>,
   keep: readonly string[],
   undo: readonly string[],

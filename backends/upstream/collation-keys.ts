@@ -5,7 +5,7 @@ import { sqlError } from '../../core/errors.js';
 import { SPARE_ZEROS } from '../../core/sql/json-literal.js';
 import { quoteName, textLiteral } from '../../core/sql/quote.js';
 import { familyOf } from '../../core/sql-type.js';
-import type { UpstreamSession } from './upstream-session.js';
+import type { OwnStatements } from './own-statements.js';
 
 const KEYS_PER_QUERY = 1000;
 const CHARACTERS_PER_QUERY = 1 << 16;
@@ -34,11 +34,7 @@ export function groupKey(expression: string, { type, collation }: Column, flavor
   return hasEvenWeights ? `TRIM(TRAILING ${weightOf(' ', collation)} FROM ${weights})` : weights;
 }
 
-export async function sortKeys(
-  session: UpstreamSession,
-  texts: readonly string[],
-  collation: string,
-): Promise<Buffer[]> {
+export async function sortKeys(session: OwnStatements, texts: readonly string[], collation: string): Promise<Buffer[]> {
   const keys: Buffer[] = [];
   while (keys.length < texts.length) {
     const items: string[] = [];

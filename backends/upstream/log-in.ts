@@ -65,7 +65,7 @@ export function logIn(
   }
 
   return withinTime(address, stream, async () => {
-    await link.sendLogin({
+    const login = {
       capabilities,
       collationId,
       plugin,
@@ -74,7 +74,9 @@ export function logIn(
       authData: scramblePassword(plugin, password, scramble),
       database: Buffer.from(account.database),
       attributes: Buffer.alloc(0),
-    });
+    };
+    await link.negotiateTls(login, 'own account');
+    link.sendLogin(login);
     for (;;) {
       const payload = await stream.read();
       if (payload[0] === HEADER.ok)

@@ -2,10 +2,10 @@ import type { TableFacts } from '../../core/backend.js';
 import { readAll } from '../../core/result.js';
 import { textLiteral } from '../../core/sql/quote.js';
 import { TokenCursor } from '../../core/sql/token-cursor.js';
-import type { UpstreamSession } from './upstream-session.js';
+import type { OwnStatements } from './own-statements.js';
 
 /** Reads SHOW CREATE TABLE, which alone sees temporary tables and is not cut by `sql_select_limit`. */
-export async function tableFacts(session: UpstreamSession, table: string): Promise<TableFacts> {
+export async function tableFacts(session: OwnStatements, table: string): Promise<TableFacts> {
   const result = await session.run(`SHOW CREATE TABLE ${table}`);
   const isView = result.kind === 'rows' && result.columns[0]?.name === 'View';
   const definition = String((await readAll(result))[0]?.[1]);

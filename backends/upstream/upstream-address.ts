@@ -1,6 +1,6 @@
-import { readFileSync } from 'node:fs';
-import { messageOf } from '../../core/errors.js';
+import { readPem } from './read-pem.js';
 import type { UpstreamOptions } from './upstream-options.js';
+import { UpstreamTls } from './upstream-tls.js';
 
 const DEFAULT_PORT = 3306;
 const DEFAULT_CONNECT_SECONDS = 5;
@@ -16,7 +16,7 @@ export interface UpstreamAddress {
   readonly user: string;
   readonly password: string;
   readonly database: string;
-  readonly tls: { readonly ca: Buffer | undefined } | undefined;
+  readonly tls: UpstreamTls;
   readonly publicKey: Buffer | undefined;
   readonly connectSeconds: number;
 }
@@ -24,7 +24,7 @@ export interface UpstreamAddress {
 export function upstreamAddresses(options: UpstreamOptions): UpstreamAddress[] {
   const urls = [options.upstream].flat();
   if (urls.length === 0) throw new Error(`No upstream address was given: write ${FORM}`);
-  const ca = readPem(options.upstreamCa, "the upstream's certificate authority");
+  const tls = new UpstreamTls(options);
   const publicKey = readPem(options.upstreamPublicKey, "the upstream's public key");
   return urls.map((text) => {
     const url = parseUrl(text);
@@ -38,7 +38,7 @@ export function upstreamAddresses(options: UpstreamOptions): UpstreamAddress[] {
       user: unescaped(url.username),
       password: unescaped(url.password) || (options.upstreamPassword ?? ''),
       database: unescaped(url.pathname.slice(1)),
-      tls: options.upstreamTls || ca ? { ca } : undefined,
+      tls,
       publicKey,
       connectSeconds: options.connectTimeout ?? DEFAULT_CONNECT_SECONDS,
     };
@@ -52,7 +52,7 @@ function parseUrl(text: string): URL {
     throw new Error(`An upstream address must look like ${FORM}, with # / ? in a password written as %23 %2F %3F`);
   }
   if ([...url.searchParams.keys()].some((name) => name !== 'socket')) {
-    throw new Error('The only parameter of an upstream address is socket; for TLS use --upstream-tls or --upstream-ca');
+    throw new Error('The only parameter of an upstream address is socket; for TLS use --upstream-ssl-mode');
   }
   return url;
 }
@@ -62,13 +62,5 @@ function unescaped(text: string): string {
     return decodeURIComponent(text);
   } catch {
     throw new Error('In an upstream address, write a percent sign as %25');
-  }
-}
-
-function readPem(path: string | undefined, what: string): Buffer | undefined {
-  try {
-    return path === undefined ? undefined : readFileSync(path);
-  } catch (error) {
-    throw new Error(`Cannot read ${what}: ${messageOf(error)}`, { cause: error });
   }
 }

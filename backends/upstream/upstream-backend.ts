@@ -1,10 +1,10 @@
 import type { Backend } from '../../core/backend.js';
 import { isError, SqlError, sqlError, toSqlError } from '../../core/errors.js';
 import { upstreamAddresses } from './upstream-address.js';
-import { UpstreamLink } from './upstream-link.js';
+import type { UpstreamLink } from './upstream-link.js';
 import type { UpstreamOptions } from './upstream-options.js';
 import { UpstreamServer } from './upstream-server.js';
-import type { UpstreamSession } from './upstream-session.js';
+import { UpstreamSession } from './upstream-session.js';
 
 /** For so long, an address that failed is tried only after the others. */
 const SHUN_MS = 10_000;
@@ -30,8 +30,8 @@ export class UpstreamBackend implements Backend {
 
   connect(): Promise<UpstreamSession> {
     return this.#onFirstServer(async (server) => {
-      const link = await UpstreamLink.open(server.address);
-      const session = await server.logIn(link);
+      const { link, agreement } = await server.logIn();
+      const session = new UpstreamSession(server, link, agreement);
       this.#sessions.add(session);
       link.stream.ended.then(() => this.#sessions.delete(session));
       if (this.#isClosed) await session.close();
@@ -44,8 +44,16 @@ export class UpstreamBackend implements Backend {
   dial(proxyHeader?: string): Promise<Dialled> {
     return this.#onFirstServer(async (server) => ({
       server,
-      link: await UpstreamLink.open(server.address, proxyHeader),
+      link: await server.dial(proxyHeader),
     }));
+  }
+
+  /** Learns from each server that answers how long it waits for a handshake, and whether its TLS is usable. */
+  async prepareForClients(): Promise<void> {
+    const [first, ...others] = this.#servers.filter((server) => !this.#failedAt.has(server));
+    // A standby that is down must not delay the start.
+    for (const server of others) void server.checkIn();
+    await first?.checkIn();
   }
 
   async close(): Promise<void> {

@@ -1,12 +1,13 @@
 import { once } from 'node:events';
-import { connect, isIP, type Socket } from 'node:net';
+import { connect, type Socket } from 'node:net';
 import { messageOf, SqlError, sqlError } from '../../core/errors.js';
-import { CAPABILITY, HEADER, withCapability } from '../../protocol/constants.js';
+import { CAPABILITY, COMMAND, HEADER, withCapability } from '../../protocol/constants.js';
 import { type Greeting, type Login, readGreeting, writeLogin, writeTlsRequest } from '../../protocol/handshake.js';
 import { PacketStream } from '../../protocol/packet-stream.js';
 import { encryptPassword, keyRequestOf } from '../../protocol/passwords.js';
 import { readError } from '../../protocol/status-packets.js';
 import type { UpstreamAddress } from './upstream-address.js';
+import type { Party } from './upstream-tls.js';
 
 const MAX_GREETING = 1 << 12;
 export const MAX_SERVER_PACKET = 1 << 30;
@@ -17,7 +18,10 @@ export class UpstreamLink {
   readonly address: UpstreamAddress;
   readonly stream: PacketStream;
   readonly greeting: Greeting;
+  /** Set when no TLS mode was given, and the two sides could not agree on a version or a cipher. */
+  hasUnusableTls = false;
   readonly #socket: Socket;
+  #isEncrypted = false;
 
   private constructor(address: UpstreamAddress, socket: Socket, stream: PacketStream, greeting: Greeting) {
     this.address = address;
@@ -65,7 +69,11 @@ export class UpstreamLink {
 
   /** Whether the server takes a password in the clear on this connection. */
   get isSecure(): boolean {
-    return this.address.tls !== undefined || this.address.socket !== undefined;
+    return this.#isEncrypted || this.address.socket !== undefined;
+  }
+
+  get offersTls(): boolean {
+    return (this.greeting.capabilities.flags & CAPABILITY.tls) !== 0 && !this.hasUnusableTls;
   }
 
   /** The server's IP address, and ours as it sees it. Undefined on a Unix socket. */
@@ -73,34 +81,38 @@ export class UpstreamLink {
     return { server: this.#socket.remoteAddress, own: this.#socket.localAddress };
   }
 
-  /** Starts TLS if the address asks for it, and sends the login. */
-  async sendLogin(plainLogin: Login): Promise<void> {
+  /** Starts TLS, if the address asks for it. It comes right before `sendLogin`. */
+  async negotiateTls(login: Login, party: Party): Promise<void> {
     const { stream, address } = this;
-    const capabilities = withCapability(plainLogin.capabilities, CAPABILITY.tls, address.tls !== undefined);
-    const login = { ...plainLogin, capabilities };
-    if (address.tls) {
-      if (!(this.greeting.capabilities.flags & CAPABILITY.tls)) {
-        throw sqlError('cannotReachUpstream', `The upstream at ${address.label} does not offer TLS`);
-      }
-      const tls = await import('node:tls');
-      writeTlsRequest(stream.output, login);
+    const { tls, label } = address;
+    if (!tls.isRequired && !(this.offersTls && address.socket === undefined && tls.isPreferredFor(party))) return;
+    if (!this.offersTls) throw sqlError('cannotReachUpstream', `The upstream at ${label} does not offer TLS`);
+    try {
+      const secure = await tls.connector(address.host, party);
+      writeTlsRequest(stream.output, withTls(login, true));
       stream.flush();
-      const { host } = address;
-      const options = { socket: this.#socket, host, ca: address.tls.ca, ...(isIP(host) ? {} : { servername: host }) };
       const secured = once(
-        stream.wrap(() => tls.connect({ ...options, rejectUnauthorized: true })),
+        stream.wrap(() => secure(this.#socket)),
         'secureConnect',
       );
-      await Promise.race([secured, stream.ended.then(() => stream.more())]).catch((error: unknown) => {
-        throw sqlError(
-          'cannotReachUpstream',
-          `No TLS with the upstream at ${address.label}: ${messageOf(error)}`,
-          error,
-        );
-      });
+      await Promise.race([secured, stream.ended.then(() => stream.more())]);
+    } catch (error) {
+      this.hasUnusableTls = tls.mode === undefined && isDisagreement(error);
+      throw sqlError('cannotReachUpstream', `No TLS with the upstream at ${label}: ${messageOf(error)}`, error);
     }
-    writeLogin(stream.output, login);
-    stream.flush();
+    this.#isEncrypted = true;
+  }
+
+  sendLogin(login: Login): void {
+    writeLogin(this.stream.output, withTls(login, this.#isEncrypted));
+    this.stream.flush();
+  }
+
+  /** Leaves after a login, in the way that the server does not count as an aborted connection. */
+  quit(): void {
+    this.stream.output.sequence = 0;
+    this.stream.send(Buffer.of(COMMAND.quit));
+    this.stream.close();
   }
 
   /** Sends a password, with its zero byte, for a SHA-2 plugin: as it is if that is safe, and otherwise under RSA. */
@@ -139,6 +151,20 @@ export async function withinTime<T>(
   } finally {
     clearTimeout(timer);
   }
+}
+
+function withTls(login: Login, isOn: boolean): Login {
+  return { ...login, capabilities: withCapability(login.capabilities, CAPABILITY.tls, isOn) };
+}
+
+function isDisagreement(error: unknown): boolean {
+  if (!(error instanceof Error)) return false;
+  const code = 'code' in error ? String(error.code) : '';
+  return (
+    code === 'EPROTO' ||
+    /^ERR_SSL_.*(?:PROTOCOL|VERSION|HANDSHAKE|CIPHER|TOO_SMALL)/.test(code) ||
+    isDisagreement(error.cause)
+  );
 }
 
 function reasonOf(cause: Error): string {

@@ -16,6 +16,7 @@ export function serveCommand(): Command {
     flag('--socket <PATH>', 'a Unix socket or named pipe to listen on as well'),
     flag('--tls-cert <FILE>', 'offer TLS with this certificate (PEM); SIGHUP reads it again'),
     flag('--tls-key <FILE>', "the certificate's key (PEM)"),
+    flag('--skip-auto-tls', 'without --tls-cert, offer no TLS even if the upstream does'),
     flag('--require-tls', 'refuse TCP clients that do not use TLS'),
     flag('--allow-remote-clients', 'admit them although a local upstream takes them for localhost'),
   ]);

@@ -56,7 +56,11 @@ export class TextClient {
   }
 
   static async connect(port: number, account: Account): Promise<TextClient> {
-    const [address] = upstreamAddresses({ upstream: `mysql://root@127.0.0.1:${port}`, connectTimeout: 30 });
+    const [address] = upstreamAddresses({
+      upstream: `mysql://root@127.0.0.1:${port}`,
+      connectTimeout: 30,
+      upstreamSslMode: 'DISABLED',
+    });
     const link = await UpstreamLink.open(address!);
     const wishes = { collationId: LATIN1_COLLATION, flags: CAPABILITY.multiStatements };
     return new TextClient(link.stream, (await logIn(link, account, wishes)).capabilities);

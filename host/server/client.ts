@@ -5,7 +5,6 @@ import { type Greeting, isTlsRequest, type Login, readLogin, writeGreeting } fro
 import { PacketStream } from '../../protocol/packet-stream.js';
 import { writeError, writeRefusal } from '../../protocol/status-packets.js';
 import { plainAddress } from './addresses.js';
-import type { Conversation } from './conversation.js';
 import type { ServerContext } from './server-context.js';
 
 /** Connection attributes may take 64 KiB. */
@@ -24,10 +23,7 @@ export class Client {
   id = 0;
   user: string | undefined;
   capabilities: Capabilities = { flags: 0, mariadb: 0 };
-  /** Whether a password may travel in the clear: over TLS or a Unix socket. */
-  isSecure: boolean;
-  /** Set once the login has succeeded. */
-  conversation: Conversation | undefined;
+  usesTls = false;
   /** When the client connected, or was last seen busy. */
   activeAt = performance.now();
   #wasGreeted = false;
@@ -37,17 +33,22 @@ export class Client {
     this.socket = socket;
     this.address = socket.remoteAddress && plainAddress(socket.remoteAddress);
     this.host = this.address ? `${this.address}:${socket.remotePort}` : 'localhost';
-    this.isSecure = this.address === undefined;
     this.stream = new PacketStream(socket, {
       maxPayload: MAX_LOGIN_PACKET,
       lost: () => sqlError('networkRead', 'The client has gone'),
     });
   }
 
+  /** Whether a password may travel in the clear: over TLS or a Unix socket. */
+  get isSecure(): boolean {
+    return this.usesTls || this.address === undefined;
+  }
+
   /** Sends the greeting, starts TLS if the client asks for it, and reads the login. */
   async greet(greeting: Greeting): Promise<Login> {
     const { stream } = this;
-    const { tls, settings } = this.context;
+    const { certificates, settings } = this.context;
+    const tls = await certificates.offer((greeting.capabilities.flags & CAPABILITY.tls) !== 0);
     const offered = withCapability(greeting.capabilities, CAPABILITY.tls, tls !== undefined);
     this.id = greeting.connectionId;
     this.#wasGreeted = true;
@@ -57,7 +58,7 @@ export class Client {
     if (isTlsRequest(payload)) {
       if (!tls) throw sqlError('badHandshake', 'rowhook was started without --tls-cert, and offers no TLS');
       stream.wrap(() => tls(this.socket));
-      this.isSecure = true;
+      this.usesTls = true;
       payload = await stream.read();
     }
     const login = readLogin(payload, offered);
@@ -69,8 +70,7 @@ export class Client {
   }
 
   /** Lifts the limits that hold before a login. */
-  admit(conversation: Conversation): void {
-    this.conversation = conversation;
+  admit(): void {
     this.activeAt = performance.now();
     this.stream.input.maxPayload = Math.floor(this.context.settings.maxPacket * 2 ** 20);
     this.context.log.debug(this.logFields, 'logged in');

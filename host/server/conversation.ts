@@ -26,9 +26,13 @@ export interface AnswerOptions {
   readonly keepRows?: ((result: RowsResult, signal: AbortSignal) => Promise<void>) | undefined;
 }
 
+/** All clients of a listener. One that has not logged in yet has no conversation. */
+export type Peers = ReadonlyMap<Client, Conversation | undefined>;
+
 /** The commands of a client that has logged in: what is the same on both backends. */
 export abstract class Conversation {
   readonly client: Client;
+  readonly peers: Peers;
   running: Running | undefined;
   abstract readonly session: Session;
   abstract routines: RoutineSession;
@@ -41,8 +45,9 @@ export abstract class Conversation {
   protected allowsMultiStatements: boolean;
   #isHandling = false;
 
-  constructor(client: Client) {
+  constructor(client: Client, peers: Peers) {
     this.client = client;
+    this.peers = peers;
     this.allowsMultiStatements = (client.capabilities.flags & CAPABILITY.multiStatements) !== 0;
     client.stream.ended.then(() => this.abort(sqlError('connectionKilled', 'Connection was killed')));
   }

@@ -13,7 +13,7 @@ import { writeEof } from '../../protocol/status-packets.js';
 import type { RoutineSession } from '../engine/routine-session.js';
 import type { Client } from './client.js';
 import { type ControlStatement, controlStatement } from './control-statement.js';
-import { Conversation } from './conversation.js';
+import { Conversation, type Peers } from './conversation.js';
 import { authenticate, embeddedGreeting } from './embedded-login.js';
 import { PreparedStatements, STATEMENT_COMMANDS } from './prepared-statements.js';
 import { kill, killTarget, neighbours, ownProcessList } from './process-list.js';
@@ -29,22 +29,33 @@ export class EmbeddedConversation extends Conversation {
   readonly #prepared: PreparedStatements = new PreparedStatements(this, 1, (sql, signal) => this.#run(sql, signal));
   #loginCharset = UTF8;
 
-  private constructor(client: Client, backend: EmbeddedBackend, session: EmbeddedSession, scramble: Buffer) {
-    super(client);
+  private constructor(
+    client: Client,
+    peers: Peers,
+    backend: EmbeddedBackend,
+    session: EmbeddedSession,
+    scramble: Buffer,
+  ) {
+    super(client, peers);
     this.server = backend;
     this.session = session;
     this.#scramble = scramble;
     this.routines = this.attachRoutines();
   }
 
-  static async logIn(client: Client, backend: EmbeddedBackend, connectionId: number): Promise<EmbeddedConversation> {
+  static async logIn(
+    client: Client,
+    peers: Peers,
+    backend: EmbeddedBackend,
+    connectionId: number,
+  ): Promise<EmbeddedConversation> {
     const greeting = embeddedGreeting(backend.serverVersion, connectionId);
     const login = await client.greet(greeting);
     await authenticate(client, login, greeting.scramble, backend.password);
     const foundRows = (login.capabilities.flags & CAPABILITY.foundRows) !== 0;
     const session = await backend.connect({ connectionId, foundRows });
     try {
-      const conversation = new EmbeddedConversation(client, backend, session, greeting.scramble);
+      const conversation = new EmbeddedConversation(client, peers, backend, session, greeting.scramble);
       conversation.#adopt(login);
       conversation.succeed();
       client.stream.flush();
@@ -182,10 +193,10 @@ export class EmbeddedConversation extends Conversation {
   }
 
   #statistics(): string {
-    const { startedAt, clients, counts } = this.client.context;
+    const { startedAt, openConnections, counts } = this.client.context;
     const seconds = (performance.now() - startedAt) / 1000;
     const rate = (counts.commands / seconds).toFixed(3);
-    return `Uptime: ${Math.floor(seconds)}  Threads: ${clients.size}  Questions: ${counts.commands}  Queries per second avg: ${rate}`;
+    return `Uptime: ${Math.floor(seconds)}  Threads: ${openConnections}  Questions: ${counts.commands}  Queries per second avg: ${rate}`;
   }
 
   #adopt({ collationId, database }: Credentials): void {

@@ -10,6 +10,8 @@ export interface ListenOptions {
   /** PEM files. With both, clients are offered TLS. */
   readonly tlsCert?: string | undefined;
   readonly tlsKey?: string | undefined;
+  /** Without `tlsCert`, offers no TLS. Otherwise a certificate is generated if the upstream offers TLS. */
+  readonly skipAutoTls?: boolean | undefined;
   /** Refuses TCP clients that do not use TLS. */
   readonly requireTls?: boolean | undefined;
   /** Admits clients of other machines although the upstream is local, and so takes them for `localhost`. */

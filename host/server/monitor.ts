@@ -45,7 +45,8 @@ export function createMonitor(context: ServerContext, backend: Backend, isDraini
   return server;
 }
 
-function createRegistry({ clients, counts, routines }: ServerContext): Registry {
+function createRegistry(context: ServerContext): Registry {
+  const { counts, routines } = context;
   const registry = new Registry();
   const registers = [registry];
   collectDefaultMetrics({ register: registry });
@@ -54,7 +55,7 @@ function createRegistry({ clients, counts, routines }: ServerContext): Registry 
     help: 'Open client connections',
     registers,
     collect() {
-      this.set(clients.size);
+      this.set(context.openConnections);
     },
   });
   for (const [name, help, key] of [

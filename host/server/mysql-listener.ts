@@ -7,7 +7,7 @@ import { incidentOf, isError, messageOf, type SqlError, sqlError, toSqlError } f
 import type { RoutineService } from '../engine/routine-session.js';
 import { isLoopback } from './addresses.js';
 import { bindPort, bindSocket } from './bind.js';
-import { loadCertificates, type TlsWrapper } from './certificates.js';
+import { Certificates } from './certificates.js';
 import { Client } from './client.js';
 import type { Conversation } from './conversation.js';
 import { EmbeddedConversation } from './embedded-conversation.js';
@@ -29,15 +29,15 @@ export class MysqlListener implements Listener, ServerContext {
   readonly settings: Settings;
   readonly routines: RoutineService;
   readonly log: Log & { close(): void };
-  readonly clients = new Set<Client>();
+  readonly certificates: Certificates;
   readonly counts = { connections: 0, failedLogins: 0, commands: 0 };
   readonly startedAt = performance.now();
   readonly closed: Promise<void>;
-  tls: TlsWrapper | undefined;
   host: string;
   port = 0;
   metricsPort: number | undefined;
   readonly #backend: EmbeddedBackend | UpstreamBackend;
+  readonly #clients = new Map<Client, Conversation | undefined>();
   readonly #servers: Server[] = [];
   readonly #sweeper = setInterval(() => this.#sweep(), SWEEP_MS).unref();
   #monitor: HttpServer | undefined;
@@ -54,16 +54,22 @@ export class MysqlListener implements Listener, ServerContext {
     this.routines = routines;
     this.settings = settings;
     this.log = log;
+    this.certificates = new Certificates(settings, log);
     this.host = settings.host;
     this.closed = new Promise((resolve) => {
       this.#markClosed = resolve;
     });
   }
 
+  get openConnections(): number {
+    return this.#clients.size;
+  }
+
   async start(): Promise<void> {
     const { host, port, socket, metricsHost, metricsPort } = this.settings;
     const backend = this.#backend;
-    this.tls = await loadCertificates(this.settings);
+    await this.certificates.load();
+    if (backend.kind === 'upstream') await backend.prepareForClients();
     if (port !== false) {
       if (backend.kind === 'embedded' && backend.password === '' && host !== 'localhost' && !isLoopback(host)) {
         throw new Error(`To listen on ${host}, give the embedded database a password in ROWHOOK_PASSWORD`);
@@ -85,8 +91,7 @@ export class MysqlListener implements Listener, ServerContext {
 
   async reloadCertificates(): Promise<void> {
     try {
-      this.tls = await loadCertificates(this.settings);
-      if (this.tls) this.log.info('certificates reloaded');
+      if (await this.certificates.load()) this.log.info('certificates reloaded');
     } catch (error) {
       this.log.error({ reason: messageOf(error) }, 'the old certificates stay in use');
       throw error;
@@ -113,13 +118,14 @@ export class MysqlListener implements Listener, ServerContext {
 
   async #serve(socket: Socket): Promise<void> {
     const client = new Client(this, socket);
-    const isFull = this.clients.size >= this.settings.maxConnections;
-    this.clients.add(client);
+    const isFull = this.#clients.size >= this.settings.maxConnections;
+    this.#clients.set(client, undefined);
     const number = ++this.counts.connections;
     try {
       if (isFull) throw sqlError('tooManyConnections', 'Too many connections');
       const conversation = await this.#logIn(client, number);
-      client.admit(conversation);
+      this.#clients.set(client, conversation);
+      client.admit();
       await conversation.serve();
     } catch (thrown) {
       const error = toSqlError(thrown);
@@ -127,20 +133,25 @@ export class MysqlListener implements Listener, ServerContext {
       if (!client.stream.hasEnded) client.dismiss(error);
     }
     client.stream.close();
-    await client.conversation?.close().catch((error: unknown) => this.#logEnd(client, toSqlError(error)));
-    this.clients.delete(client);
+    await this.#clients
+      .get(client)
+      ?.close()
+      .catch((error: unknown) => this.#logEnd(client, toSqlError(error)));
+    this.#clients.delete(client);
   }
 
   async #logIn(client: Client, number: number): Promise<Conversation> {
     const backend = this.#backend;
-    if (backend.kind === 'embedded') return EmbeddedConversation.logIn(client, backend, number % 2 ** 32);
-    return new RelayedConversation(client, await relayLogin(client, backend));
+    if (backend.kind === 'embedded')
+      return EmbeddedConversation.logIn(client, this.#clients, backend, number % 2 ** 32);
+    return new RelayedConversation(client, this.#clients, await relayLogin(client, backend));
   }
 
   #logEnd(client: Client, error: SqlError): void {
     const incident = incidentOf(error);
     const { log } = this;
-    const { logFields, conversation, stream } = client;
+    const { logFields, stream } = client;
+    const conversation = this.#clients.get(client);
     if (!conversation) this.counts.failedLogins++;
     if (incident) log.error({ ...logFields, ...incident }, 'internal error');
     else if (stream.hasEnded && isError(error, 'networkRead')) log.debug(logFields, 'disconnected');
@@ -151,8 +162,8 @@ export class MysqlListener implements Listener, ServerContext {
   #sweep(): void {
     const now = performance.now();
     const { loginTimeout, idleTimeout } = this.settings;
-    for (const client of this.clients) {
-      const { conversation, stream } = client;
+    for (const [client, conversation] of this.#clients) {
+      const { stream } = client;
       if (conversation?.isBusy) client.activeAt = now;
       else if (now - client.activeAt > 1000 * (conversation ? idleTimeout : loginTimeout) && !stream.hasEnded) {
         this.log.info(client.logFields, conversation ? 'dropped an idle client' : 'the login took too long');
@@ -164,20 +175,20 @@ export class MysqlListener implements Listener, ServerContext {
   async #drain(): Promise<void> {
     clearInterval(this.#sweeper);
     for (const server of this.#servers) server.close();
-    this.log.info({ connections: this.clients.size }, 'draining');
+    this.log.info({ connections: this.#clients.size }, 'draining');
     // A client that has asked for the shutdown gets its answer first.
     await setImmediate();
     const deadline = performance.now() + 1000 * this.settings.drainTimeout;
-    while (this.clients.size > 0 && performance.now() < deadline + ABORT_MS) {
+    while (this.#clients.size > 0 && performance.now() < deadline + ABORT_MS) {
       const isLate = performance.now() >= deadline;
-      for (const { conversation, stream } of this.clients) {
+      for (const [{ stream }, conversation] of this.#clients) {
         if (isLate && conversation?.running)
           conversation.abort(sqlError('serverShutdown', 'Server shutdown in progress'));
         else if (!stream.hasEnded && (isLate || !(conversation?.isBusy || conversation?.inTransaction))) stream.close();
       }
       await sleep(DRAIN_SWEEP_MS);
     }
-    for (const { stream } of this.clients) stream.destroy();
+    for (const { stream } of this.#clients.keys()) stream.destroy();
     this.#monitor?.close().closeAllConnections();
     this.log.info('closed');
     this.log.close();

@@ -13,9 +13,9 @@ const COLUMNS: readonly Column[] = Object.entries({
 }).map(([name, type]) => ({ name, type, nullable: true }));
 
 /** The conversations whose ids mean the same as this one's, by id. */
-export function neighbours({ client, server }: Conversation): Map<number, Conversation> {
+export function neighbours({ peers, server }: Conversation): Map<number, Conversation> {
   const found = new Map<number, Conversation>();
-  for (const { conversation, id } of client.context.clients) {
+  for (const [{ id }, conversation] of peers) {
     if (conversation?.server === server) found.set(id, conversation);
   }
   return found;

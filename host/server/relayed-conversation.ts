@@ -11,7 +11,7 @@ import { COMMAND, LAST_STATEMENT, STATUS } from '../../protocol/constants.js';
 import type { RoutineSession } from '../engine/routine-session.js';
 import type { Client } from './client.js';
 import { controlStatement, mightBeControl } from './control-statement.js';
-import { Conversation } from './conversation.js';
+import { Conversation, type Peers } from './conversation.js';
 import { PreparedStatements, STATEMENT_COMMANDS } from './prepared-statements.js';
 import { kill, killTarget, neighbours, upstreamProcessList } from './process-list.js';
 import { Relay } from './relay.js';
@@ -37,8 +37,8 @@ export class RelayedConversation extends Conversation {
   #isLastPreparedOurs = false;
   #hasPreparedSettings = false;
 
-  constructor(client: Client, { server, link, login, status }: RelayedLogin) {
-    super(client);
+  constructor(client: Client, peers: Peers, { server, link, login, status }: RelayedLogin) {
+    super(client, peers);
     this.server = server;
     this.#link = link;
     this.session = new UpstreamSession(server, link, { ...login, status });

@@ -1,6 +1,5 @@
 import type { RoutineService } from '../engine/routine-session.js';
-import type { TlsWrapper } from './certificates.js';
-import type { Client } from './client.js';
+import type { Certificates } from './certificates.js';
 import type { Log } from './log.js';
 import type { Settings } from './settings.js';
 
@@ -9,8 +8,9 @@ export interface ServerContext {
   readonly settings: Settings;
   readonly routines: RoutineService;
   readonly log: Log;
-  readonly clients: ReadonlySet<Client>;
-  readonly tls: TlsWrapper | undefined;
+  /** Those that have not logged in yet count too. */
+  readonly openConnections: number;
+  readonly certificates: Certificates;
   readonly counts: { connections: number; failedLogins: number; commands: number };
   /** In the clock of `performance.now()`. */
   readonly startedAt: number;

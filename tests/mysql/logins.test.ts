@@ -51,7 +51,7 @@ describe.skipIf(!hasUpstream)('logins to MySQL', () => {
       frontFor({
         upstream: upstream.url.replace('root', user),
         upstreamPassword: PASSWORD,
-        upstreamCa: isUpstreamSecure ? certificate.cert : undefined,
+        ...(isUpstreamSecure ? { upstreamCa: certificate.cert } : { upstreamSslMode: 'DISABLED' }),
       });
     const driverTls = () =>
       isClientSecure ? { ssl: { ca: readFileSync(certificate.cert) } } : { allowPublicKeyRetrieval: true };

@@ -58,7 +58,7 @@ describe.skipIf(!hasMariadb)('logins', () => {
     [true, false],
     [true, true],
   ])('with TLS to the client %s, and to the upstream %s', (isClientSecure, isUpstreamSecure) => {
-    const upstreamTls = () => (isUpstreamSecure ? { upstreamCa: certificate.cert } : {});
+    const upstreamTls = () => (isUpstreamSecure ? { upstreamCa: certificate.cert } : { upstreamSslMode: 'DISABLED' });
     const clientTls = () => (isClientSecure ? { ssl } : { allowPublicKeyRetrieval: true });
     const clientFlags = () =>
       isClientSecure ? [`--ssl-ca=${certificate.cert}`, '--ssl-verify-server-cert'] : ['--skip-ssl'];
