@@ -48,6 +48,10 @@ export function seconds(text: string): number {
   throw new InvalidArgumentError(`Give a number of seconds above 0, such as 30 or 0.5, up to ${MAX_SECONDS}.`);
 }
 
+export function secondsOrZero(text: string): number {
+  return text === '0' ? 0 : seconds(text);
+}
+
 export function variableOf(option: Option): string {
   return `ROWHOOK_${option.name().toUpperCase().replaceAll('-', '_')}`;
 }
@@ -72,6 +76,10 @@ export function applyEnvironment(command: Command): void {
 function parseVariable(option: Option, text: string): unknown {
   if (option instanceof RepeatableFlag) return text.split(option.separator).filter((value) => value !== '');
   if (!option.isBoolean()) return option.parseArg ? option.parseArg(text, undefined) : text;
+  return parseSwitch(text);
+}
+
+export function parseSwitch(text: string): boolean {
   const isOn = SWITCH_VALUES.get(text.toLowerCase());
   if (isOn === undefined) throw new InvalidArgumentError('Give 1 or 0.');
   return isOn;

@@ -3,14 +3,13 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { DATE_ORDERS, DECIMAL_MARKS, FILE_FORMATS, IF_EXISTS_ACTIONS, type LoadOptions } from '../core/load-options.js';
 import { SSL_MODES, type SslMode } from '../core/ssl-mode.js';
 import type { HostOptions } from '../host/index.js';
-import { addFlags, flag, RepeatableFlag, seconds, wholeNumber } from './flags.js';
+import { addFlags, flag, RepeatableFlag, seconds, secondsOrZero, wholeNumber } from './flags.js';
 
 /** The flags that every command has: the backend, how files are loaded, and how routines run. */
 export type HostFlags = Omit<HostOptions, 'loadOptions' | 'onNotice'> &
   Omit<LoadOptions, 'format' | 'onNotice' | 'onProgress'> & { readonly loadFormat?: LoadOptions['format'] };
 
 const MAX_MIB = 2 ** 30;
-const secondsOrNone = (text: string): number => (text === '0' ? 0 : seconds(text));
 
 function sslMode(text: string): SslMode {
   const mode = SSL_MODES.find((name) => name === text.toUpperCase());
@@ -53,7 +52,7 @@ export function addHostFlags(command: Command): Command {
   return addFlags(command, 'Routines:', [
     flag('--plugin-dir <DIR>', 'the folder of scripts and C libraries'),
     flag('--lua-engine <ENGINE>', 'wasmoon unless given').choices(['wasmoon', 'fengari']),
-    flag('--routine-timeout <SECONDS>', "the time limit of a statement's routines; 0 for none", secondsOrNone),
+    flag('--routine-timeout <SECONDS>', "the time limit of a statement's routines; 0 for none", secondsOrZero),
     flag('--routine-memory <MIB>', "the memory limit of a statement's routine", wholeNumber(1, 2000)),
     flag('--max-runners <N>', 'processes that run routines at a time', wholeNumber(1, 4096)),
     flag('--max-memory <MIB>', 'what all statements together may hold in memory', wholeNumber(1, MAX_MIB)),

@@ -1,7 +1,8 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { analyseCommand } from './analyse/command.js';
-import { applyEnvironment, withExamples } from './flags.js';
+import { applyDefaults } from './defaults/apply-defaults.js';
+import { applyEnvironment, flag, withExamples } from './flags.js';
 import { harmless } from './output/harmless.js';
 import { queryCommand } from './query/command.js';
 import { serveCommand } from './serve/command.js';
@@ -12,8 +13,14 @@ export function createProgram(): Command {
   const program = new Command('rowhook')
     .description('PROCEDURE ANALYSE(), and procedures, functions and aggregates in Lua, JavaScript or C, for MySQL')
     .version(version)
-    .hook('preAction', (_, command) => applyEnvironment(command));
+    .hook('preAction', (_, command) => {
+      applyEnvironment(command);
+      applyDefaults(command);
+    });
   for (const command of [serveCommand(), queryCommand(), analyseCommand(), testCommand()]) {
+    command.addOption(
+      flag('--defaults-file <FILE>', 'a MySQL option file: [client] is the login, and [rowhook] has flags'),
+    );
     program.addCommand(withOneLineErrors(command, `rowhook ${command.name()}`));
   }
   return withExamples(withOneLineErrors(program, 'rowhook'), [

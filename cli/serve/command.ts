@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import type { ListenOptions } from '../../host/server/listen-options.js';
 import { LISTEN_DEFAULTS as DEFAULTS } from '../../host/server/listen-options.js';
-import { addFlags, flag, seconds, wholeNumber, withExamples } from '../flags.js';
+import { addFlags, flag, seconds, secondsOrZero, wholeNumber, withExamples } from '../flags.js';
 import { addHostFlags, type HostFlags } from '../host-flags.js';
 
 const port = wholeNumber(0, 65535);
@@ -32,7 +32,10 @@ export function serveCommand(): Command {
     flag('--log-level <LEVEL>', 'of the JSON log')
       .choices(['silent', 'error', 'warn', 'info', 'debug'])
       .default('info'),
-    flag('--log-file <FILE>', 'append the log to this file, not to standard error'),
+    flag('--log-file <FILE>', 'append the log to this file, not to standard error; SIGHUP reopens it'),
+    flag('--slow-routine-time <SECONDS>', 'log each use of a routine that takes this long', secondsOrZero).default(
+      DEFAULTS.slowRoutineTime,
+    ),
     flag('--metrics-port <PORT>', 'serve /health and /metrics over HTTP', port),
     flag('--metrics-host <ADDRESS>', 'the address for that').default(DEFAULTS.metricsHost),
   ]);

@@ -24,8 +24,11 @@ function obeySignals(listener: Listener): void {
     void listener.close();
   };
   for (const name of STOP_SIGNALS) process.on(name, drain);
-  // The listener logs a failure, and keeps the old certificates.
-  process.on('SIGHUP', () => listener.reloadCertificates().catch(() => {}));
+  process.on('SIGHUP', () => {
+    listener.reopenLog();
+    // The listener logs a failure, and keeps the old certificates.
+    listener.reloadCertificates().catch(() => {});
+  });
 }
 
 function describeAddresses({ host, port, metricsPort }: Listener, { socket }: ListenOptions): string {

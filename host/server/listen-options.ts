@@ -36,6 +36,8 @@ export interface ListenOptions {
   readonly logLevel?: LogLevel | undefined;
   /** Appends the log to this file in place of standard error. */
   readonly logFile?: string | undefined;
+  /** Seconds from which one use of a routine is logged. Default 10; 0 logs all. */
+  readonly slowRoutineTime?: number | undefined;
 }
 
 export interface Listener {
@@ -49,6 +51,8 @@ export interface Listener {
   close(): Promise<void>;
   /** Reads `tlsCert` and `tlsKey` again. If they are unusable it rejects, and the old ones stay in use. */
   reloadCertificates(): Promise<void>;
+  /** Opens `logFile` again, as is needed after it was renamed. A failure is logged in the old file. */
+  reopenLog(): void;
 }
 
 export const LISTEN_DEFAULTS = {
@@ -60,5 +64,6 @@ export const LISTEN_DEFAULTS = {
   writeTimeout: 60,
   maxPacket: 64,
   drainTimeout: 30,
+  slowRoutineTime: 10,
   metricsHost: '127.0.0.1',
 } as const;

@@ -12,7 +12,7 @@ import { Client } from './client.js';
 import type { Conversation } from './conversation.js';
 import { EmbeddedConversation } from './embedded-conversation.js';
 import type { Listener } from './listen-options.js';
-import type { Log } from './log.js';
+import type { OpenLog } from './log.js';
 import { RelayedConversation } from './relayed-conversation.js';
 import { relayLogin } from './relayed-login.js';
 import type { ServerContext } from './server-context.js';
@@ -28,7 +28,7 @@ const KEEP_ALIVE_MS = 60_000;
 export class MysqlListener implements Listener, ServerContext {
   readonly settings: Settings;
   readonly routines: RoutineService;
-  readonly log: Log & { close(): void };
+  readonly log: OpenLog;
   readonly certificates: Certificates;
   readonly counts = { connections: 0, failedLogins: 0, commands: 0 };
   readonly startedAt = performance.now();
@@ -44,12 +44,7 @@ export class MysqlListener implements Listener, ServerContext {
   #isDraining = false;
   #markClosed = (): void => {};
 
-  constructor(
-    backend: EmbeddedBackend | UpstreamBackend,
-    routines: RoutineService,
-    settings: Settings,
-    log: MysqlListener['log'],
-  ) {
+  constructor(backend: EmbeddedBackend | UpstreamBackend, routines: RoutineService, settings: Settings, log: OpenLog) {
     this.#backend = backend;
     this.routines = routines;
     this.settings = settings;
@@ -82,6 +77,10 @@ export class MysqlListener implements Listener, ServerContext {
       this.#monitor = createMonitor(this, backend, () => this.#isDraining);
       this.metricsPort = await bindPort(this.#monitor, metricsHost, metricsPort, '--metrics-port');
     }
+    this.routines.onRoutineUse(({ name, seconds, rows, failed }) => {
+      if (seconds < this.settings.slowRoutineTime) return;
+      this.log.warn({ routine: name, seconds: Number(seconds.toFixed(3)), rows, failed }, 'slow routine');
+    });
     // Such as running out of file descriptors, which costs one connection.
     for (const server of [...this.#servers, this.#monitor]) {
       server?.on('error', (error) => this.log.error({ reason: error.message }, 'cannot accept a connection'));
@@ -95,6 +94,14 @@ export class MysqlListener implements Listener, ServerContext {
     } catch (error) {
       this.log.error({ reason: messageOf(error) }, 'the old certificates stay in use');
       throw error;
+    }
+  }
+
+  reopenLog(): void {
+    try {
+      this.log.reopen();
+    } catch (error) {
+      this.log.error({ reason: messageOf(error) }, 'the old log file stays in use');
     }
   }
 

@@ -15,6 +15,7 @@ const RANGES = [
   ['loginTimeout', 0.001, MAX_SECONDS],
   ['writeTimeout', 0.001, MAX_SECONDS],
   ['drainTimeout', 0, MAX_SECONDS],
+  ['slowRoutineTime', 0, Number.POSITIVE_INFINITY],
   ['maxPacket', 0.001, MAX_PACKET_MIB],
 ] as const;
 
