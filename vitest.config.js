@@ -8,7 +8,7 @@ const ALSO_ON_MYSQL = [
   'analyse/advise/{advise,ddl,round-trip}',
   'analyse/{collation,statements}',
   'clients/*',
-  'host/{catalog,library-queries,procedure-clause,upstream-accounts}',
+  'host/{catalog,definitions,library-queries,procedure-clause,upstream-accounts}',
   'planner/*',
   'promises/release',
   'host/server/{commands,control,cursors,handshakes,relay}',

@@ -5,6 +5,7 @@ import { type SqlError, sqlError } from '../core/errors.js';
 import type { Language, Routine } from '../procedures/language.js';
 import type { Connection, QueryArguments, Queryable, QueryResult, Transaction } from './connection.js';
 import { RoutineDirectory } from './engine/catalog/routine-directory.js';
+import { RoutineStore } from './engine/catalog/routine-store.js';
 import type { RoutineService } from './engine/routine-session.js';
 import { StatementSession } from './engine/statements/statement-session.js';
 import { OpenConnection } from './library/open-connection.js';
@@ -58,12 +59,13 @@ export async function createHost(options: HostOptions = {}): Promise<Host> {
       for (const listener of useListeners) listener(use);
     },
   };
-  const directory = new RoutineDirectory(opened.backend, runners, {
+  const store = new RoutineStore(opened.backend, runners, {
     pluginDir: settings.pluginDir,
     skipRoutines: options.skipRoutines ?? false,
     onNotice: options.onNotice ?? (() => {}),
   });
-  await directory.open();
+  await store.open();
+  const directory = new RoutineDirectory(store);
   return new OpenHost(opened, directory, runners, budget, (listener) => useListeners.push(listener));
 }
 
@@ -129,20 +131,21 @@ class OpenHost implements Host {
     const service: RoutineService = {
       budget: this.#budget,
       attach: (session, abort) => this.#attach(session, abort),
+      isCatalogReadable: () => !this.#directory.store.catalog.problem,
       onRoutineUse: this.#onRoutineUse,
     };
     const listener = await listen(this.#backend, service, options);
     this.#listeners.push(listener);
-    this.#directory.reportCatalogFault();
+    this.#directory.store.reportCatalogFault();
     return listener;
   }
 
   register(name: string, routine: Routine): void {
-    this.#directory.register(name, routine);
+    this.#directory.store.register(name, routine);
   }
 
   registerLanguage(name: string, language: Language): void {
-    this.#directory.registerLanguage(name, language);
+    this.#directory.store.registerLanguage(name, language);
   }
 
   close(): Promise<void> {
@@ -157,7 +160,7 @@ class OpenHost implements Host {
 
   async #shutDown(): Promise<void> {
     await Promise.allSettled([...this.#listeners, ...this.#connections].map((open) => open.close()));
-    await Promise.all([this.#runners.pool.close(), this.#directory.catalog.close()]);
+    await Promise.all([this.#runners.pool.close(), this.#directory.store.catalog.close()]);
     await this.#backend.close();
   }
 

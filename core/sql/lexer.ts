@@ -12,7 +12,7 @@ export type TokenKind =
   /** A quoted name. */
   | 'name'
   | 'string'
-  /** A routine's `$$…$$` body. It is a token only after `LANGUAGE x AS`, since `$` may be part of a name. */
+  /** A routine's `$$…$$` body. It is a token only after `LANGUAGE x … AS`, since `$` may be part of a name. */
   | 'body'
   | 'number'
   /** `0x1F`, `X'1F'`, `0b11` or `B'11'`. */
@@ -43,6 +43,7 @@ const BINARY = /(?:0x[\da-fA-F]+|0b[01]+)(?![\w$\u0080-\uffff])|[xX]'[\da-fA-F]*
 const VARIABLE = /@@?[\w$.\u0080-\uffff]*/y;
 const SYMBOL = /<=>|->>|<<|>>|<=|>=|<>|!=|&&|\|\||:=|->|[\s\S]/y;
 const BODY_TAG = /\$\w*\$/y;
+const ENDS_ROUTINE_HEAD = new Set([';', 'TABLE', 'SELECT']);
 const ESCAPES: Readonly<Record<string, string>> = {
   ...{ 0: '\0', b: '\b', n: '\n', r: '\r', t: '\t', Z: '\x1a' },
   ...{ '%': '\\%', _: '\\_' },
@@ -58,6 +59,9 @@ export class Lexer {
   #isInVersionComment = false;
   #last: Token | undefined;
   #tokensSinceLanguage = Number.POSITIVE_INFINITY;
+  /** Whether this statement is a CREATE with a LANGUAGE, after which USING and characteristics may follow. */
+  #isInRoutineHead = false;
+  #isInCreate = false;
 
   constructor(sql: string, mode: SqlMode = DEFAULT_MODE, start = 0) {
     this.#sql = sql;
@@ -68,6 +72,9 @@ export class Lexer {
   next(): Token {
     const token = this.#skipSpace() ? this.#read() : this.#take('unclosed', this.#sql.length);
     this.#tokensSinceLanguage = token.keyword === 'LANGUAGE' ? 0 : this.#tokensSinceLanguage + 1;
+    if (token.keyword === 'CREATE') this.#isInCreate = true;
+    else if (this.#tokensSinceLanguage === 1 && this.#isInCreate) this.#isInRoutineHead = token.keyword !== 'SQL';
+    if (ENDS_ROUTINE_HEAD.has(token.keyword)) this.#isInCreate = this.#isInRoutineHead = false;
     this.#last = token;
     return token;
   }
@@ -119,7 +126,12 @@ export class Lexer {
     if (first === undefined) return this.#take('end', start);
     if (first === "'" || first === '"' || first === '`') return this.#readQuoted(start);
     if (first === '@') return this.#readVariable();
-    if (first === '$' && this.#tokensSinceLanguage === 2 && last?.keyword === 'AS' && this.#match(BODY_TAG)) {
+    if (
+      first === '$' &&
+      (this.#tokensSinceLanguage === 2 || this.#isInRoutineHead) &&
+      last?.keyword === 'AS' &&
+      this.#match(BODY_TAG)
+    ) {
       const tag = sql.slice(start, this.#match(BODY_TAG));
       const close = sql.indexOf(tag, start + tag.length);
       if (close < 0) return this.#take('unclosed', sql.length);

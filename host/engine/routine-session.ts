@@ -25,6 +25,8 @@ export interface RoutineService {
   readonly budget: Budget;
   /** `abort` ends the connection's running statement. */
   attach(session: Session, abort: (reason: SqlError) => void): RoutineSession;
+  /** False while the catalog is missing, locked or refused, and the routines in use are those that were read last. */
+  isCatalogReadable(): boolean;
   /** Calls `listener` after each use of a routine. */
   onRoutineUse(listener: (use: RoutineUse) => void): void;
 }

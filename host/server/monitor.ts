@@ -31,7 +31,8 @@ export function createMonitor(context: ServerContext, backend: Backend, isDraini
     if (path !== '/health') return [404, 'text/plain', 'Try /health or /metrics\n'];
     if (performance.now() - health.checkedAt > HEALTH_MS)
       health = { checkedAt: performance.now(), problem: checkBackend() };
-    const problem = isDraining() ? 'draining' : await health.problem;
+    const catalogProblem = context.routines.isCatalogReadable() ? undefined : 'catalog unreadable';
+    const problem = isDraining() ? 'draining' : ((await health.problem) ?? catalogProblem);
     return [problem ? 503 : 200, 'application/json', `${JSON.stringify({ status: problem ?? 'ok' })}\n`];
   }
 
@@ -56,6 +57,14 @@ function createRegistry(context: ServerContext): Registry {
     registers,
     collect() {
       this.set(context.openConnections);
+    },
+  });
+  new Gauge({
+    name: 'rowhook_catalog_readable',
+    help: '0 while rowhook.routines is missing, locked or refused',
+    registers,
+    collect() {
+      this.set(Number(routines.isCatalogReadable()));
     },
   });
   for (const [name, help, key] of [

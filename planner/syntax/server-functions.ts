@@ -41,7 +41,7 @@ const FUNCTION_NAMES = names(`
 const SYNTAX_WORDS = names(`
   AGAINST ALL AND ANY AS BETWEEN BY CASE DATETIME DECIMAL DISTINCT DIV DOUBLE ELSE EXISTS FLOAT FROM HAVING IN INT IS
   JOIN LIKE LIMIT MATCH NOT ON OR OVER PARTITION REGEXP RLIKE ROW SELECT SET SOME THEN UNION USING VARCHAR WHEN WHERE
-  XOR
+  XOR JSON_TABLE
 `);
 
 export const AGGREGATE_NAMES = names(`
@@ -58,4 +58,9 @@ export const VOLATILE_NAMES = names(`
 /** `name` is in upper case. MEDIAN is not among them: it is the server's only before OVER. */
 export function isServerFunction(name: string): boolean {
   return FUNCTION_NAMES.has(name) || SYNTAX_WORDS.has(name) || /^(?:ST_|MBR)[A-Z_]+$/.test(name);
+}
+
+/** `name` is in upper case. */
+export function isSyntaxWord(name: string): boolean {
+  return SYNTAX_WORDS.has(name);
 }

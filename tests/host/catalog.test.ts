@@ -131,10 +131,10 @@ function suite(context) {
     await onHost(options, constant('makes_the_table', 1));
     const row = (name, format) =>
       `('${name}', ${format}, 'r${format}', '${name}', 'function', 'LUA', '\`x\` INT', 'BIGINT', 1, '', NULL, 'return x * 2')`;
-    await onHost(options, `INSERT INTO rowhook.routines VALUES ${row('old', 1)}, ${row('future', 2)}`);
+    await onHost(options, `INSERT INTO rowhook.routines VALUES ${row('old', 1)}, ${row('future', 3)}`);
     const notices = [];
     const { rows } = await onHost({ ...options, onNotice: (notice) => notices.push(notice) }, 'SELECT old(4)');
-    expect([rows, notices]).toEqual([[[8]], [expect.stringMatching(/future.*format 2/)]]);
+    expect([rows, notices]).toEqual([[[8]], [expect.stringMatching(/future.*format 3/)]]);
     await onHost(options, 'DROP FUNCTION future');
   });
 }

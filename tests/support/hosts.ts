@@ -7,7 +7,8 @@ import { hasUpstream, onMysql, startUpstream } from './upstream.js';
 /** A listening host, with a mysql2 client (`client`) that is logged in to it. */
 export async function startHost(options = {}, listenOptions = {}) {
   const host = await createHost(options);
-  const { port } = await host.listen({ port: 0, logLevel: 'silent', ...listenOptions });
+  const listener = await host.listen({ port: 0, logLevel: 'silent', ...listenOptions });
+  const { port } = listener;
   const clients = [];
   const connect = async (more = {}) => {
     const login = { host: '127.0.0.1', port, user: 'root', database: 'test', charset: 'utf8mb4_general_ci' };
@@ -18,6 +19,7 @@ export async function startHost(options = {}, listenOptions = {}) {
   const client = await connect();
   return {
     host,
+    listener,
     port,
     client,
     connect,

@@ -1,17 +1,9 @@
-import { randomUUID } from 'node:crypto';
 import type { Session } from '../../../core/backend.js';
-import type { Value } from '../../../core/cells.js';
-import { isError, messageOf, sqlError } from '../../../core/errors.js';
-import { readAll } from '../../../core/result.js';
+import { isError } from '../../../core/errors.js';
 import { textLiteral } from '../../../core/sql/quote.js';
-import { TokenCursor } from '../../../core/sql/token-cursor.js';
-import { parseType } from '../../../core/type-text.js';
-import type { RoutineDefinition, RoutineKind, UdfReturnType } from '../../../procedures/language.js';
-import { readParameters } from './routine-statements.js';
-import { parametersText, returnsText } from './routine-text.js';
+import { rowsOf } from './ask-server.js';
+import { fromRow, type newRevision, type Stored, toRow } from './catalog-row.js';
 
-/** Stored with each row. A row of a later format is reported, and never guessed at. */
-export const CATALOG_FORMAT = 1;
 export const MAX_ROUTINES = 100_000;
 
 const TABLE = 'rowhook.routines';
@@ -33,14 +25,8 @@ const COLUMNS = {
 const COLUMN_LIST = Object.keys(COLUMNS)
   .map((name) => `\`${name}\``)
   .join(', ');
-const KINDS: readonly RoutineKind[] = ['procedure', 'function', 'aggregate'];
-const UDF_TYPES: readonly UdfReturnType[] = ['STRING', 'INTEGER', 'REAL', 'DECIMAL'];
-
-/** A row of the catalog. `key` is the routine's name in lower case, and `revision` is new with each CREATE. */
-export type StoredRoutine = { readonly key: string; readonly revision: string } & (
-  | { readonly definition: RoutineDefinition }
-  | { readonly definition?: undefined; readonly fault: string }
-);
+/** The table's comment while it holds rules. Unlike the rows, it can be read while the table is locked. */
+const RULES_MARK = 'holds rules';
 
 export function isCatalogMissing(error: unknown): boolean {
   return isError(error, 'unknownTable', 'unknownDatabase');
@@ -48,72 +34,51 @@ export function isCatalogMissing(error: unknown): boolean {
 
 export async function createCatalog(session: Session): Promise<void> {
   const columns = Object.entries(COLUMNS).map(([name, type]) => `\`${name}\` ${type}`);
-  await run(session, 'CREATE DATABASE IF NOT EXISTS rowhook');
-  await run(session, `CREATE TABLE IF NOT EXISTS ${TABLE} (${columns.join(', ')}) ENGINE=InnoDB`);
+  await rowsOf(session, 'CREATE DATABASE IF NOT EXISTS rowhook');
+  await rowsOf(session, `CREATE TABLE IF NOT EXISTS ${TABLE} (${columns.join(', ')}) ENGINE=InnoDB`);
 }
 
 export async function readRevisions(session: Session): Promise<Map<string, string>> {
-  const rows = await readOrNone(session, `SELECT name, revision FROM ${TABLE} LIMIT ${MAX_ROUTINES}`);
+  const rows = await rowsOf(session, `SELECT name, revision FROM ${TABLE} LIMIT ${2 * MAX_ROUTINES}`);
   return new Map(rows.map(([key, revision]) => [String(key), String(revision)]));
 }
 
-export async function readRoutines(session: Session, keys: readonly string[]): Promise<StoredRoutine[]> {
-  const where = `name IN (${keys.map((key) => textLiteral(key)).join(', ')})`;
-  const rows = await readOrNone(session, `SELECT ${COLUMN_LIST} FROM ${TABLE} WHERE ${where} LIMIT ${MAX_ROUTINES}`);
+/** Without keys, all rows. */
+export async function readStored(session: Session, keys?: readonly string[]): Promise<Stored[]> {
+  const where = keys ? `WHERE name IN (${keys.map((key) => textLiteral(key)).join(', ')})` : '';
+  const rows = await rowsOf(session, `SELECT ${COLUMN_LIST} FROM ${TABLE} ${where} LIMIT ${2 * MAX_ROUTINES}`);
   return rows.map(fromRow);
 }
 
-/** REPLACE needs both INSERT and DELETE, which is what OR REPLACE should need. */
-export async function writeRoutine(
-  session: Session,
-  definition: RoutineDefinition,
-  verb: 'INSERT' | 'REPLACE',
-): Promise<StoredRoutine> {
-  const { name, kind, language, parameters, deterministic, comment, file, body } = definition;
-  const stored = { key: name.toLowerCase(), revision: randomUUID(), definition };
-  const cells = [
-    ...[stored.key, CATALOG_FORMAT, stored.revision, name, kind, language],
-    ...[parametersText(parameters), returnsText(definition), Number(deterministic), comment, file ?? null, body],
-  ];
-  const literals = cells.map((cell) => (typeof cell === 'string' ? textLiteral(cell) : String(cell ?? 'NULL')));
-  await run(session, `${verb} INTO ${TABLE} (${COLUMN_LIST}) VALUES (${literals.join(', ')})`);
-  return stored;
+/** As `readStored`, for those to whom a server without a catalog has an empty one. */
+export function readStoredOrNone(session: Session, keys?: readonly string[]): Promise<Stored[]> {
+  return readStored(session, keys).catch((error: unknown) => (isCatalogMissing(error) ? [] : Promise.reject(error)));
 }
 
-/** Whether there was such a routine. */
-export async function deleteRoutine(session: Session, key: string): Promise<boolean> {
+/** REPLACE needs both INSERT and DELETE, which is what OR REPLACE should need. */
+export async function writeStored(
+  session: Session,
+  stored: ReturnType<typeof newRevision>,
+  verb: 'INSERT' | 'REPLACE',
+): Promise<void> {
+  const literals = toRow(stored).map((cell) => (typeof cell === 'string' ? textLiteral(cell) : String(cell ?? 'NULL')));
+  await rowsOf(session, `${verb} INTO ${TABLE} (${COLUMN_LIST}) VALUES (${literals.join(', ')})`);
+}
+
+/** Whether there was such a row. */
+export async function deleteStored(session: Session, key: string): Promise<boolean> {
   const result = await session.query(`DELETE FROM ${TABLE} WHERE name = ${textLiteral(key)}`);
   return result.kind === 'ok' && result.affectedRows > 0;
 }
 
-async function run(session: Session, sql: string): Promise<Value[][]> {
-  return readAll(await session.query(sql));
+/** It needs ALTER on the table, which is so the privilege that tells those who manage rules from authors of routines. */
+export async function setRulesMark(session: Session, holdsRules: boolean): Promise<void> {
+  if (session.flavor === 'embedded') return;
+  await rowsOf(session, `ALTER TABLE ${TABLE} COMMENT '${holdsRules ? RULES_MARK : ''}'`);
 }
 
-function readOrNone(session: Session, sql: string): Promise<Value[][]> {
-  return run(session, sql).catch((error: unknown) => (isCatalogMissing(error) ? [] : Promise.reject(error)));
-}
-
-function fromRow(row: readonly Value[]): StoredRoutine {
-  const [key = '', format, revision = '', ...cells] = row.map((cell) => (cell === null ? undefined : String(cell)));
-  try {
-    if (Number(format) !== CATALOG_FORMAT) throw sqlError('notSupported', `it has format ${format}: upgrade rowhook`);
-    return { key, revision, definition: definitionOf(cells) };
-  } catch (error) {
-    return { key, revision, fault: messageOf(error) };
-  }
-}
-
-function definitionOf(cells: readonly (string | undefined)[]): RoutineDefinition {
-  const [name = '', kindText, language = '', parameters, returns, isDeterministic, comment = '', file, body = ''] =
-    cells;
-  const kind = KINDS.find((known) => known === kindText);
-  const udfReturns = language === 'C' ? UDF_TYPES.find((known) => known === returns) : undefined;
-  const lacksResult = language === 'C' ? !udfReturns : kind !== 'procedure' && returns === undefined;
-  if (!kind || lacksResult) throw sqlError('unknown', 'its row in rowhook.routines is damaged');
-  return {
-    ...{ name, kind, language, udfReturns, body, file, comment, deterministic: isDeterministic === '1' },
-    parameters: parameters === undefined ? undefined : readParameters(TokenCursor.of(`(${parameters})`)),
-    returns: returns === undefined || udfReturns ? undefined : parseType(returns),
-  };
+export async function hasRulesMark(session: Session): Promise<boolean> {
+  const where = "TABLE_SCHEMA = 'rowhook' AND TABLE_NAME = 'routines'";
+  const rows = await rowsOf(session, `SELECT TABLE_COMMENT FROM information_schema.TABLES WHERE ${where} LIMIT 1`);
+  return rows[0]?.[0] === RULES_MARK;
 }

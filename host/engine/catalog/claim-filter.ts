@@ -1,4 +1,6 @@
-const KEYWORDS = /procedure|function|routines/i;
+/** LIBRARY and RULE are common in names and strings, and are ours only after these words or a comment. */
+const KEYWORDS = /procedure|function|routine|\b(?:library|rules?)\b(?<=(?:create|replace|drop|show|[/\n])\s*\w+)/i;
+const CALL = /^\s*call\s+(?:`?[^`.(\s]+`?\.)?`?([^`.(;\s]+)/i;
 /** The longest name, with its quotes, each of which may be doubled. */
 const MAX_QUOTED_LENGTH = 130;
 
@@ -8,13 +10,17 @@ const MAX_QUOTED_LENGTH = 130;
  */
 export class ClaimFilter {
   readonly #isFunction: (name: string) => boolean;
+  readonly #isProcedure: (name: string) => boolean;
 
-  constructor(isFunction: (name: string) => boolean) {
+  constructor(isFunction: (name: string) => boolean, isProcedure: (name: string) => boolean) {
     this.#isFunction = isFunction;
+    this.#isProcedure = isProcedure;
   }
 
   test(sql: string): boolean {
     if (KEYWORDS.test(sql)) return true;
+    const called = CALL.exec(sql)?.[1];
+    if (called !== undefined && this.#isProcedure(called)) return true;
     for (let at = sql.indexOf('('); at >= 0; at = sql.indexOf('(', at + 1)) {
       let end = at;
       while (end > 0 && sql.charCodeAt(end - 1) <= 0x20) end--;

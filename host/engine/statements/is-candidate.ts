@@ -5,7 +5,7 @@ import { precedesNoCall } from '../syntax/call-sites.js';
 /** Parsing keeps an object for each token. */
 const MAX_TOKENS = 2_000_000;
 const SHORT_LENGTH = 64 << 10;
-const OUR_WORDS = new Set(['PROCEDURE', 'FUNCTION', 'ROUTINES', 'PREPARE', 'IMMEDIATE']);
+const OUR_WORDS = new Set(['PROCEDURE', 'FUNCTION', 'ROUTINES', 'LIBRARY', 'RULE', 'PREPARE', 'IMMEDIATE']);
 
 /**
  * Whether a statement is worth parsing. A long one, such as an INSERT of a dump, often has a routine's name in its
