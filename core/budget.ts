@@ -8,6 +8,8 @@ const MIB = 2 ** 20;
 
 /** What one statement or cursor holds of the host's memory and temporary disk. */
 export interface Account {
+  /** The host's limits, for work that can be cut to fit. */
+  readonly limits: Bytes;
   /**
    * Call it before allocating. If the host would pass its limit, the account that holds most is stopped. When that is
    * this one, now or earlier, it throws error 1041.
@@ -51,6 +53,7 @@ export class Budget {
     const holder: Holder = { held: { memory: 0, disk: 0 }, stop };
     this.#holders.add(holder);
     return {
+      limits: this.limits,
       charge: (bytes, resource = 'memory') => this.#charge(holder, bytes, resource),
       tryCharge: (bytes) => {
         if (holder.failure || this.#used.memory + bytes > this.limits.memory / 2) return false;
@@ -100,4 +103,10 @@ export class Budget {
 }
 
 /** For work that belongs to no host. */
-export const UNLIMITED: Account = { charge() {}, tryCharge: () => true, refund() {}, close() {} };
+export const UNLIMITED: Account = {
+  limits: { memory: Number.POSITIVE_INFINITY, disk: Number.POSITIVE_INFINITY },
+  charge() {},
+  tryCharge: () => true,
+  refund() {},
+  close() {},
+};

@@ -130,6 +130,7 @@ class OpenHost implements Host {
     const { listen } = await import('./server/index.js');
     const service: RoutineService = {
       budget: this.#budget,
+      pool: this.#runners.pool,
       attach: (session, abort) => this.#attach(session, abort),
       isCatalogReadable: () => !this.#directory.store.catalog.problem,
       onRoutineUse: this.#onRoutineUse,

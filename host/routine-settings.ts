@@ -15,7 +15,7 @@ export interface RoutineOptions {
   readonly routineTimeout?: number | undefined;
   /** The MiB that one use of a routine may hold. 256 unless given. */
   readonly routineMemory?: number | undefined;
-  /** The most runner processes at one time. 64 unless given. */
+  /** The most runner processes at one time. Unless given it is 64, or fewer with under 6 GiB of memory. */
   readonly maxRunners?: number | undefined;
   /** Loads a C function that has none of `_init`, `_deinit`, `_clear`, `_add` and `_reset`. */
   readonly allowSuspiciousUdfs?: boolean | undefined;
@@ -31,17 +31,27 @@ export interface BudgetOptions {
 }
 
 const MIB = 2 ** 20;
+const RUNNER_BYTES = 48 * MIB;
+const [MIN_RUNNERS, MAX_RUNNERS] = [8, 64];
 const DEFAULT_DISK_BYTES = 16 * 2 ** 30;
 
 export function budgetLimits({ maxMemory, maxTempDisk }: BudgetOptions): Bytes {
   demand(maxMemory === undefined || maxMemory >= 1, '--max-memory must be a number of MiB, 1 or more');
   demand(maxTempDisk === undefined || maxTempDisk >= 0, '--max-temp-disk must be a number of MiB, 0 or more');
-  // The limit of a container or a systemd unit, if there is one.
-  const memory = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
   return {
-    memory: Math.floor(maxMemory === undefined ? memory / 4 : maxMemory * MIB),
+    memory: Math.floor(maxMemory === undefined ? usableMemory() / 4 : maxMemory * MIB),
     disk: Math.floor(maxTempDisk === undefined ? Math.min(freeTempBytes() / 2, DEFAULT_DISK_BYTES) : maxTempDisk * MIB),
   };
+}
+
+/** The limit of a container or a systemd unit, if there is one. */
+function usableMemory(): number {
+  return Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+}
+
+/** As many idle runners as fit in half of the memory. A pipeline of procedures needs one for each. */
+function defaultMaxRunners(): number {
+  return Math.max(MIN_RUNNERS, Math.min(Math.floor(usableMemory() / 2 / RUNNER_BYTES), MAX_RUNNERS));
 }
 
 function freeTempBytes(): number {
@@ -59,7 +69,8 @@ function demand(isValid: boolean, message: string): void {
 }
 
 export function routineSettings(options: RoutineOptions): PoolSettings {
-  const { pluginDir, luaEngine = 'wasmoon', routineTimeout = 60, routineMemory = 256, maxRunners = 64 } = options;
+  const { pluginDir, luaEngine = 'wasmoon', routineTimeout = 60, routineMemory = 256 } = options;
+  const { maxRunners = defaultMaxRunners() } = options;
   const isFolder = pluginDir === undefined || statSync(pluginDir, { throwIfNoEntry: false })?.isDirectory() === true;
   demand(isFolder, `--plugin-dir must name a folder, and '${pluginDir}' is none`);
   demand(luaEngine === 'wasmoon' || luaEngine === 'fengari', '--lua-engine must be wasmoon or fengari');

@@ -22,6 +22,11 @@ export class PacketFramer {
     this.maxPayload = maxPayload;
   }
 
+  /** All that is here of payloads that are not whole yet. */
+  get pendingBytes(): number {
+    return this.buffered + this.#pieces.length * MAX_PIECE;
+  }
+
   push(chunk: Buffer): void {
     if (chunk.length === 0) return;
     this.#chunks.push(chunk);

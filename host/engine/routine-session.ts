@@ -4,6 +4,7 @@ import type { Column } from '../../core/column.js';
 import type { SqlError } from '../../core/errors.js';
 import type { Result } from '../../core/result.js';
 import type { RoutineUse } from '../runner/routine-uses.js';
+import type { RunnerPool } from '../runner/runner-pool.js';
 
 /** What a connection needs of the host: it tells rowhook's statements from the backend's, and runs the former. */
 export interface RoutineSession {
@@ -23,6 +24,7 @@ export interface RoutineSession {
 
 export interface RoutineService {
   readonly budget: Budget;
+  readonly pool: Pick<RunnerPool, 'figures'>;
   /** `abort` ends the connection's running statement. */
   attach(session: Session, abort: (reason: SqlError) => void): RoutineSession;
   /** False while the catalog is missing, locked or refused, and the routines in use are those that were read last. */

@@ -1,20 +1,21 @@
 import { availableParallelism } from 'node:os';
 import { sqlError } from '../../core/errors.js';
 import type { RoutineSettings } from '../../procedures/language.js';
-import type { Channel, EventListener } from './channel.js';
+import type { Caller, Channel, EventListener } from './channel.js';
 import { RunnerLease } from './runner-lease.js';
 import { RunnerProcess } from './runner-process.js';
 
-/** So many runners of a breed start without delay. More start only when none comes free. */
-const PROMPT_RUNNERS = Math.max(2, Math.min(availableParallelism(), 16));
-/** After the first pause one more starts at a time, and after the second one for every statement that waits. */
-const GROW_AFTER_MS = 200;
-const GROW_FREELY_AFTER_MS = 2000;
+/** Quick statements take turns on so many runners of a breed. More would only compete for the cores. */
+const SHARED_RUNNERS = Math.max(2, Math.min(availableParallelism(), 16));
+/** A runner that one statement has held for this long is not waited for: another is started in its place. */
+const LONG_MS = 100;
+const CHECK_MS = 25;
 /** All but the last runner of a breed retire when they have been idle for this long. */
 const RETIRE_AFTER_MS = 10_000;
 /** At the limit, a statement that has left its runner unused for this long gives way to a waiting one. */
 const STALLED_MS = 3000;
 const MAX_WAIT_MS = 60_000;
+const STANDBY: Caller = { name: '', isTimed: false };
 
 export interface PoolSettings extends RoutineSettings {
   readonly timeoutMs: number;
@@ -37,19 +38,33 @@ interface IdleRunner {
   readonly since: number;
 }
 
+/** For the metrics. */
+export interface PoolFigures {
+  readonly busy: number;
+  readonly idle: number;
+  /** Statements that wait for a runner. */
+  readonly waiting: number;
+}
+
 export class RunnerPool {
   readonly #settings: PoolSettings;
   readonly #runners = new Map<RunnerProcess, Breed>();
   readonly #leases = new Set<RunnerLease>();
+  /** When each runner that is not idle was handed out. */
+  readonly #busySince = new Map<RunnerProcess, number>();
   #idle: IdleRunner[] = [];
   readonly #waiters = new Set<Waiter>();
   #nativeEpoch = 0;
-  readonly #lastReturn = { script: 0, native: 0 };
   #timer: NodeJS.Timeout | undefined;
   #isClosed = false;
 
   constructor(settings: PoolSettings) {
     this.#settings = settings;
+  }
+
+  get figures(): PoolFigures {
+    const idle = this.#idle.filter(({ runner }) => runner.isAlive).length;
+    return { busy: this.#busySince.size, idle, waiting: this.#waiters.size };
   }
 
   async lease(isNative: boolean, listener: EventListener, signal: AbortSignal): Promise<Channel> {
@@ -58,7 +73,7 @@ export class RunnerPool {
     runner.setIdle(false);
     const giveBack = (): void => {
       this.#leases.delete(lease);
-      this.#lastReturn[isNative ? 'native' : 'script'] = performance.now();
+      this.#busySince.delete(runner);
       if (isNative && breed !== `native ${this.#nativeEpoch}`) runner.kill();
       if (runner.isAlive) {
         runner.setIdle(true);
@@ -114,6 +129,7 @@ export class RunnerPool {
       try {
         const runner = find();
         if (!runner) return;
+        this.#busySince.set(runner, now);
         waiter.grant(runner);
       } catch (error) {
         waiter.refuse(error);
@@ -123,6 +139,7 @@ export class RunnerPool {
     for (const waiter of this.#waiters) serve(waiter, () => this.#takeIdle(waiter.breed));
     // New runners go to the latest statements, which then need not queue behind a crowd of slow ones.
     for (const waiter of [...this.#waiters].reverse()) serve(waiter, () => this.#startFor(waiter, now));
+    const mayNeedStandby = this.#startStandby(now);
 
     const spare = this.#idle.filter(
       ({ breed }, index) => this.#idle.findLastIndex((idle) => idle.breed === breed) > index,
@@ -130,7 +147,7 @@ export class RunnerPool {
     for (const { runner, since } of spare) if (now - since >= RETIRE_AFTER_MS) runner.kill();
     this.#idle = this.#idle.filter(({ runner }) => runner.isAlive);
     clearTimeout(this.#timer);
-    if (this.#waiters.size > 0) this.#timer = setTimeout(() => this.#serveWaiters(), GROW_AFTER_MS / 4);
+    if (this.#waiters.size > 0 || mayNeedStandby) this.#timer = setTimeout(() => this.#serveWaiters(), CHECK_MS);
     else if (spare.length > 0) this.#timer = setTimeout(() => this.#serveWaiters(), RETIRE_AFTER_MS / 4).unref();
   }
 
@@ -142,12 +159,9 @@ export class RunnerPool {
 
   #startFor({ breed, since }: Waiter, now: number): RunnerProcess | undefined {
     const { maxRunners } = this.#settings;
-    const alive = [...this.#runners.keys()].filter((runner) => runner.isAlive);
-    const alike = alive.filter((runner) => this.#runners.get(runner) === breed);
-    const stuckMs = now - Math.max(since, this.#lastReturn[breed === 'script' ? 'script' : 'native']);
-    const patience = alike.every((runner) => runner.hasStarted) ? GROW_AFTER_MS : GROW_FREELY_AFTER_MS;
-    if (alike.length >= PROMPT_RUNNERS && stuckMs < patience) return undefined;
-    if (alive.length >= maxRunners) {
+    const quick = this.#busy(breed).filter((runner) => !this.#isHeldLong(runner, now));
+    if (quick.length >= SHARED_RUNNERS) return undefined;
+    if (this.#aliveCount >= maxRunners) {
       if (this.#idle.length === 0) {
         this.#evictStalled();
         if (now - since < MAX_WAIT_MS) return undefined;
@@ -155,6 +169,43 @@ export class RunnerPool {
       }
       this.#idle.shift()!.runner.kill();
     }
+    return this.#start(breed);
+  }
+
+  /**
+   * When several statements hold all script runners for long, one more is made ready, so that a quick call need not
+   * wait for a process to start. True if that may be due soon.
+   */
+  #startStandby(now: number): boolean {
+    if (this.#busySince.size < 2 || this.#idle.some(({ breed }) => breed === 'script')) return false;
+    const busy = this.#busy('script');
+    if (busy.length < 2 || this.#aliveCount >= this.#settings.maxRunners) return false;
+    if (!busy.every((runner) => this.#isHeldLong(runner, now))) return true;
+    try {
+      const runner = this.#start('script');
+      for (const language of busy.flatMap(({ languages }) => [...languages])) runner.prepareFor(language, STANDBY);
+      runner.setIdle(true);
+      this.#idle.push({ runner, breed: 'script', since: now });
+    } catch {
+      // The statement that needs a runner will try again, and get the error.
+    }
+    return false;
+  }
+
+  get #aliveCount(): number {
+    return [...this.#runners.keys()].filter((runner) => runner.isAlive).length;
+  }
+
+  #busy(breed: Breed): RunnerProcess[] {
+    return [...this.#busySince.keys()].filter((runner) => runner.isAlive && this.#runners.get(runner) === breed);
+  }
+
+  /** The time of its start does not count, or starting runners on busy cores would call for ever more of them. */
+  #isHeldLong(runner: RunnerProcess, now: number): boolean {
+    return now - Math.max(this.#busySince.get(runner) ?? now, runner.readyAt) >= LONG_MS;
+  }
+
+  #start(breed: Breed): RunnerProcess {
     const runner = new RunnerProcess(this.#settings);
     this.#runners.set(runner, breed);
     void runner.exited.then(() => this.#runners.delete(runner));

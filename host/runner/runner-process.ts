@@ -1,4 +1,5 @@
 import { type ChildProcess, spawn } from 'node:child_process';
+import { writeFile } from 'node:fs';
 import { createRequire } from 'node:module';
 import type { Socket } from 'node:net';
 import { sqlError } from '../../core/errors.js';
@@ -25,8 +26,6 @@ export class RunnerProcess {
   listener: EventListener | undefined;
   /** Called whenever a request has been answered or has failed. */
   onProgress: (() => void) | undefined;
-  /** Whether it has sent anything yet. */
-  hasStarted = false;
   readonly exited: Promise<void>;
   readonly #child: ChildProcess;
   readonly #socket: Socket;
@@ -37,6 +36,9 @@ export class RunnerProcess {
   /** The count of replies and failures so far, which is also the number of the request that the runner is at. */
   #answers = 0;
   readonly #languages = new Set<string>();
+  /** Its start and the imports of languages that are not done yet. */
+  #preparations = 0;
+  #preparedAt = 0;
   #death: Error | undefined;
 
   constructor(settings: RoutineSettings) {
@@ -76,10 +78,22 @@ export class RunnerProcess {
         });
       });
     });
+    offerToOomKiller(this.#child.pid);
+    // The answer shows that it has started.
+    this.#prepare({ op: 'reset' }, '');
   }
 
   get isAlive(): boolean {
     return this.#death === undefined;
+  }
+
+  /** When it had started and imported its languages. Infinity until then. */
+  get readyAt(): number {
+    return this.#preparations > 0 ? Number.POSITIVE_INFINITY : this.#preparedAt;
+  }
+
+  get languages(): ReadonlySet<string> {
+    return this.#languages;
   }
 
   /** Whose request is being served. */
@@ -91,7 +105,16 @@ export class RunnerProcess {
   prepareFor(language: string, { name }: Caller): void {
     if (this.#languages.has(language)) return;
     this.#languages.add(language);
-    this.send({ op: 'importLanguage', language }, { name, isTimed: false }).catch(() => {});
+    this.#prepare({ op: 'importLanguage', language }, name);
+  }
+
+  #prepare(request: Request, name: string): void {
+    this.#preparations++;
+    const done = (): void => {
+      this.#preparations--;
+      this.#preparedAt = performance.now();
+    };
+    this.send(request, { name, isTimed: false }).then(done, done);
   }
 
   send(request: Request, caller: Caller): Promise<unknown> {
@@ -124,7 +147,6 @@ export class RunnerProcess {
   }
 
   #receive(decoder: FrameDecoder<RunnerMessage[]>, chunk: Buffer): void {
-    this.hasStarted = true;
     this.#trustingNothing(() => {
       for (const message of decoder.push(chunk).flat()) {
         this.#received.push(message);
@@ -160,6 +182,11 @@ export class RunnerProcess {
   }
 
   #culprit(): string {
-    return this.current ? `Routine '${this.current.name}'` : 'A routine';
+    return this.current?.name ? `Routine '${this.current.name}'` : 'A routine';
   }
+}
+
+/** Under a memory cap, Linux then ends a runner, which costs one statement, and not the host. */
+function offerToOomKiller(pid: number | undefined): void {
+  if (process.platform === 'linux' && pid !== undefined) writeFile(`/proc/${pid}/oom_score_adj`, '1000', () => {});
 }

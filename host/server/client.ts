@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import { errorCode, type SqlError, sqlError } from '../../core/errors.js';
+import { isError, type SqlError, sqlError } from '../../core/errors.js';
 import { CAPABILITY, type Capabilities, withCapability } from '../../protocol/constants.js';
 import { type Greeting, isTlsRequest, type Login, readLogin, writeGreeting } from '../../protocol/handshake.js';
 import { PacketStream } from '../../protocol/packet-stream.js';
@@ -85,7 +85,8 @@ export class Client {
     const { output, input } = this.stream;
     output.abandon();
     if (this.#wasGreeted) {
-      if (error.code === errorCode('packetTooLarge')) output.sequence = (input.sequence + 1) & 0xff;
+      // These two come while a command is still arriving.
+      if (isError(error, 'packetTooLarge', 'outOfResources')) output.sequence = (input.sequence + 1) & 0xff;
       writeError(output, error);
     } else writeRefusal(output, error);
     this.stream.flush();

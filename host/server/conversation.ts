@@ -9,6 +9,7 @@ import { CAPABILITY, STATUS } from '../../protocol/constants.js';
 import { writeEof, writeError, writeOk } from '../../protocol/status-packets.js';
 import type { RoutineSession } from '../engine/routine-session.js';
 import type { Client } from './client.js';
+import { HeldCommands } from './held-commands.js';
 import { sendRows, waitForClient } from './result-sender.js';
 
 /** A statement that rowhook is answering itself. */
@@ -42,6 +43,7 @@ export abstract class Conversation {
   abstract readonly status: number;
   /** Connection ids are unique among the conversations that have the same value here. */
   abstract readonly server: object;
+  protected abstract readonly prepared: { readonly heldBytes: number };
   protected allowsMultiStatements: boolean;
   #isHandling = false;
 
@@ -76,20 +78,42 @@ export abstract class Conversation {
   async serve(): Promise<never> {
     const { client } = this;
     const { stream, context } = client;
-    for (;;) {
-      while (!stream.input.next()) await stream.more();
-      stream.output.sequence = (stream.input.sequence + 1) & 0xff;
-      context.counts.commands++;
-      this.#isHandling = true;
-      const handling = this.handle();
-      if (handling) {
-        await handling;
-        stream.flush();
-        await waitForClient(client);
+    const held = new HeldCommands(context.routines.budget, (reason) => this.#giveWay(reason));
+    try {
+      for (;;) {
+        while (!stream.input.next()) {
+          // A large command is there twice: in the chunks that it came in, and in one piece.
+          held.set(this.prepared.heldBytes + 2 * stream.input.pendingBytes);
+          await stream.more();
+        }
+        stream.output.sequence = (stream.input.sequence + 1) & 0xff;
+        context.counts.commands++;
+        this.#isHandling = true;
+        const handling = this.handle();
+        if (handling) {
+          await handling;
+          stream.flush();
+          await waitForClient(client);
+        }
+        this.#isHandling = false;
+        client.activeAt = performance.now();
       }
-      this.#isHandling = false;
-      client.activeAt = performance.now();
+    } finally {
+      held.release();
     }
+  }
+
+  /** The memory of this connection's commands is needed elsewhere. */
+  #giveWay(reason: SqlError): void {
+    const { client } = this;
+    if (this.running) {
+      this.abort(reason);
+      return;
+    }
+    client.context.log.warn({ ...client.logFields, code: reason.code }, 'connection dropped');
+    // In the middle of a relayed answer, an error packet would be read as data.
+    if (this.isBusy) client.stream.close();
+    else client.dismiss(reason);
   }
 
   /** Ends the running statement, if there is one, with this error. */

@@ -26,7 +26,9 @@ export class EmbeddedConversation extends Conversation {
   readonly server: EmbeddedBackend;
   routines: RoutineSession;
   readonly #scramble: Buffer;
-  readonly #prepared: PreparedStatements = new PreparedStatements(this, 1, (sql, signal) => this.#run(sql, signal));
+  protected readonly prepared: PreparedStatements = new PreparedStatements(this, 1, (sql, signal) =>
+    this.#run(sql, signal),
+  );
   #loginCharset = UTF8;
 
   private constructor(
@@ -88,7 +90,7 @@ export class EmbeddedConversation extends Conversation {
   }
 
   close(): Promise<void> {
-    this.#prepared.clear();
+    this.prepared.clear();
     return this.session.close();
   }
 
@@ -109,7 +111,7 @@ export class EmbeddedConversation extends Conversation {
     const { stream, capabilities } = this.client;
     const reader = new ByteReader(payload, 1);
     const command = payload[0] ?? 0;
-    if (STATEMENT_COMMANDS.has(command)) return this.#prepared.handle(payload);
+    if (STATEMENT_COMMANDS.has(command)) return this.prepared.handle(payload);
     switch (command) {
       case COMMAND.query: {
         const text = this.clientCharset.decode(reader.rest());
@@ -118,9 +120,9 @@ export class EmbeddedConversation extends Conversation {
         return this.runStatement(sql ?? refuseScript(), false);
       }
       case COMMAND.prepare: {
-        this.#prepared.forgetLast();
+        this.prepared.forgetLast();
         const sql = this.soleStatement(this.clientCharset.decode(reader.rest())) ?? refuseScript();
-        return this.#prepared.prepare(sql, (named) => this.#describe(named));
+        return this.prepared.prepare(sql, (named) => this.#describe(named));
       }
       case COMMAND.quit:
         return stream.close();
@@ -208,7 +210,7 @@ export class EmbeddedConversation extends Conversation {
   async #reset(): Promise<void> {
     await this.session.reset();
     this.session.setNames(this.#loginCharset.name);
-    this.#prepared.clear();
+    this.prepared.clear();
     this.routines = this.attachRoutines();
   }
 

@@ -2,6 +2,7 @@ import { createServer, type Server } from 'node:http';
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import type { Backend } from '../../core/backend.js';
 import { messageOf } from '../../core/errors.js';
+import { addHostMetrics } from './host-metrics.js';
 import type { ServerContext } from './server-context.js';
 
 /** However often it is asked, the health check logs in to the backend at most once in this time. */
@@ -82,6 +83,8 @@ function createRegistry(context: ServerContext): Registry {
       },
     });
   }
+
+  addHostMetrics(registry, routines);
 
   const perRoutine = { labelNames: ['routine'], registers };
   const calls = new Counter({ name: 'rowhook_routine_calls_total', help: 'Uses in a statement', ...perRoutine });

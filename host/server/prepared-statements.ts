@@ -44,6 +44,11 @@ export class PreparedStatements {
     this.#run = run;
   }
 
+  /** Of the statements' text and their long data. */
+  get heldBytes(): number {
+    return this.#heldBytes;
+  }
+
   /** Must be called at each COM_STMT_PREPARE, so that after one that fails there is no last statement. */
   forgetLast(): void {
     this.#lastId = LAST_STATEMENT;

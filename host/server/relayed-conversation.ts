@@ -33,7 +33,7 @@ export class RelayedConversation extends Conversation {
   routines: RoutineSession;
   readonly #link: UpstreamLink;
   readonly #relay: Relay;
-  readonly #prepared: PreparedStatements;
+  protected readonly prepared: PreparedStatements;
   #isLastPreparedOurs = false;
   #hasPreparedSettings = false;
 
@@ -43,7 +43,7 @@ export class RelayedConversation extends Conversation {
     this.#link = link;
     this.session = new UpstreamSession(server, link, { ...login, status });
     this.routines = this.attachRoutines();
-    this.#prepared = new PreparedStatements(this, FIRST_OWN_STATEMENT, (sql, signal) => this.#runPrepared(sql, signal));
+    this.prepared = new PreparedStatements(this, FIRST_OWN_STATEMENT, (sql, signal) => this.#runPrepared(sql, signal));
     this.#relay = new Relay(client, link, this.session);
     link.stream.ended.then(() => {
       this.abort(sqlError('networkRead', `Lost the connection to the upstream at ${link.address.label}`));
@@ -71,7 +71,7 @@ export class RelayedConversation extends Conversation {
   }
 
   async close(): Promise<void> {
-    this.#prepared.clear();
+    this.prepared.clear();
     if (this.#relay.tracker.isIdle) await this.session.close();
     else this.#link.stream.close();
   }
@@ -107,7 +107,7 @@ export class RelayedConversation extends Conversation {
       default:
         if (!STATEMENT_COMMANDS.has(command)) break;
         if (id === LAST_STATEMENT ? this.#isLastPreparedOurs : id >= FIRST_OWN_STATEMENT) {
-          return this.#borrow(() => this.#prepared.handle(input.payload()));
+          return this.#borrow(() => this.prepared.handle(input.payload()));
         }
         if (command === COMMAND.execute || command === COMMAND.bulkExecute) this.routines.passed();
         if (this.#hasPreparedSettings) this.session.settings.forget();
@@ -147,7 +147,7 @@ export class RelayedConversation extends Conversation {
   /** Answers a text that might be ours, or returns true if it is the upstream's. */
   async #look(command: number, payload: Buffer): Promise<boolean> {
     const { session } = this;
-    if (command === COMMAND.prepare) this.#prepared.forgetLast();
+    if (command === COMMAND.prepare) this.prepared.forgetLast();
     this.#isLastPreparedOurs ||= command === COMMAND.prepare;
     // Asking the server would change FOUND_ROWS() and the like, so it waits for a text that depends on the answer.
     const bytes = payload.subarray(1);
@@ -156,7 +156,7 @@ export class RelayedConversation extends Conversation {
     const sql = this.soleStatement(text);
     if (sql !== undefined && this.routines.mightClaim(sql) && (await this.routines.claims(sql))) {
       if (command === COMMAND.query) await this.#runOurs(sql, false);
-      else await this.#prepared.prepare(sql, (named) => this.routines.describe(named));
+      else await this.prepared.prepare(sql, (named) => this.routines.describe(named));
       return false;
     }
     if (command === COMMAND.query && (await this.#needsSplitting(text, sql))) {
@@ -224,7 +224,7 @@ export class RelayedConversation extends Conversation {
 
   #startAfresh(): void {
     this.session.settings.forget();
-    this.#prepared.clear();
+    this.prepared.clear();
     this.#hasPreparedSettings = false;
     this.routines = this.attachRoutines();
   }

@@ -36,20 +36,23 @@ test('the clock stands while the reader is behind', async () => {
   await open({ routineTimeout: 4 });
   const rows = host.stream("SELECT REPEAT('x', 1000) PROCEDURE forever()");
   await rows.next();
-  await new Promise((resolve) => setTimeout(resolve, 4500));
+  // A statement that started later runs into the limit.
+  await expect((await host.connect()).query('SELECT spin()')).rejects.toMatchObject({ code: 1969 });
   for (let count = 0; count < 10_000; count++) await rows.next();
   await rows.return();
   expect((await host.query('SELECT one()')).rows).toEqual([[1]]);
 });
 
-test('busy runners starve no other statement, and an abort ends them', async () => {
+test('beside long statements a runner stands ready for a quick one, and an abort ends them', async () => {
   await open();
   const controller = new AbortController();
   const connections = await Promise.all([1, 2, 3, 4].map(() => host.connect()));
   const spinning = connections.map((connection) =>
     connection.query('SELECT spin()', controller).catch((error) => error.code),
   );
-  await expect.poll(() => childrenOf(process.pid).length, { timeout: 20_000 }).toBeGreaterThanOrEqual(4);
+  const { metricsPort } = await host.listen({ port: 0, metricsPort: 0 });
+  const metrics = async () => (await fetch(`http://127.0.0.1:${metricsPort}/metrics`)).text();
+  await expect.poll(metrics, { timeout: 30_000 }).toMatch(/{state="busy"} 4\nrowhook_runners{state="idle"} 1\n/);
   expect((await host.query('SELECT one()')).rows).toEqual([[1]]);
   controller.abort();
   expect(await Promise.all(spinning)).toEqual([1317, 1317, 1317, 1317]);
@@ -79,9 +82,8 @@ test('a runner that is killed from outside costs no statement while it is idle',
 test('no runner outlives a host that is killed', async () => {
   const program = `import { createHost } from 'rowhook';
     const host = await createHost();
-    await host.query(${JSON.stringify(ROUTINES[0])});
-    setTimeout(() => console.log('spinning'), 500);
-    await host.query('SELECT spin()');`;
+    await host.query("CREATE PROCEDURE stuck LANGUAGE LUA AS 'function row(ctx, r) for i = 1, 100000 do ctx.emit(r) end while true do end end'");
+    for await (const _ of host.stream('SELECT 1 PROCEDURE stuck()')) console.log('running');`;
   const child = spawn(process.execPath, ['--input-type=module', '-e', program], {
     stdio: ['ignore', 'pipe', 'inherit'],
   });

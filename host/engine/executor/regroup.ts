@@ -2,7 +2,7 @@ import { BATCH_BYTES, BATCH_ROWS, type Batch, batchBytes } from '../../../core/b
 import { pickRows, VectorBuilder } from '../../../core/vector-builder.js';
 import type { Spool, Spooled } from './spool.js';
 
-/** How much is put in order in memory at one time. */
+/** How much is put in order in memory at one time, unless that is more than an eighth of the host's budget. */
 const BUCKET_BYTES = 16 << 20;
 /** A group's entries in the arrays of sizes, ranks and buckets. */
 const BYTES_PER_GROUP = 24;
@@ -84,9 +84,10 @@ export class Regrouper {
     });
     const bucketOf = new Int32Array(rankCount);
     const firstRanks: number[] = [];
+    const bucketBytes = Math.min(BUCKET_BYTES, this.#spool.account.limits.memory / 8);
     let filled = Number.POSITIVE_INFINITY;
     rankBytes.forEach((bytes, rank) => {
-      if (filled + bytes > BUCKET_BYTES) {
+      if (filled + bytes > bucketBytes) {
         firstRanks.push(rank);
         filled = 0;
       }
