@@ -16,7 +16,7 @@ const SHIPPED = [
   /^dist\/[\w/-]+\.(js|d\.ts|lua|css|html|txt)$/,
   /^docs\/[\w-]+\.md$/,
   /^types\/[\w/.-]+\.(d\.ts|lua)$/,
-  /^examples\/[\w/-]+\.(lua|js|c|h|csv|test|opt|result)$/,
+  /^examples\/[\w/-]+\.(lua|js|ts|sql|c|h|csv|test|opt|result|cnf|service)$/,
 ];
 
 // What `npm test` tells its scripts about this checkout must not reach the npm that works elsewhere.
@@ -76,6 +76,11 @@ describe.runIf(hasCompiler && isInstalled('git', 'git'))('the package', () => {
       const command = join(project, 'node_modules/.bin/rowhook');
       const query = (sql, ...flags) =>
         run(project, command, 'query', '--load', 'lots.csv', '--plugin-dir', examples, ...flags, sql);
+
+      const readme = readFileSync(join(examples, '../README.md'), 'utf8');
+      const [, first, shown] = /```sh\n(?:npm ci && )?(.+?)```\s+```output\n(.+?)```/s.exec(readme);
+      symlinkSync(examples, join(project, 'examples'));
+      expect(await run(project, 'sh', '-c', first)).toBe(shown);
 
       expect(await query('SELECT price FROM lots PROCEDURE ANALYSE()')).toMatch(/price\t10\t20\t/);
       for (const engine of ['wasmoon', 'fengari']) {
