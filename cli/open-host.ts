@@ -3,7 +3,7 @@ import { type HostFlags, hostOptionsOf } from './host-flags.js';
 import { tell } from './output/streams.js';
 
 /** Opens the backend that the flags name, with notices and the progress of long loads on standard error. */
-export async function openHost(flags: HostFlags): Promise<Host> {
+export async function openHost(flags: HostFlags & { readonly redact?: boolean | undefined }): Promise<Host> {
   const showsProgress = process.stderr.isTTY && flags.load !== undefined;
   const bar = showsProgress ? new (await import('./output/progress-bar.js')).ProgressBar() : undefined;
   try {
@@ -12,7 +12,7 @@ export async function openHost(flags: HostFlags): Promise<Host> {
         onProgress: ({ path, fraction }) => bar?.show(`Loading ${path}`, fraction),
         onNotice(message) {
           bar?.clear();
-          tell(`Note: ${message}`);
+          tell(flags.redact ? 'Note: --redact hides a note, which may quote the data' : `Note: ${message}`);
         },
       }),
     );

@@ -2,6 +2,8 @@ import { familyOf, type SqlType } from '../../core/sql-type.js';
 import { formatType } from '../../core/type-text.js';
 import type { OutputColumn } from '../../procedures/define-procedure.js';
 import { DEFAULT_COLLATION } from '../collation/index.js';
+import type { Profile } from './profile/column-profile.js';
+import type { Histogram } from './profile/histogram.js';
 import type { ValueTally } from './profile/value-tally.js';
 import type { Advice, Subject } from './rules/advice.js';
 import { storedBytes } from './rules/storage.js';
@@ -30,32 +32,67 @@ export const ADVICE_COLUMNS: readonly OutputColumn[] = [
   { name: 'histogram', type: 'JSON' },
 ];
 
-/** The cells for `ADVICE_COLUMNS`. */
-export function adviceRow(subject: Subject, advice: Advice): unknown[] {
-  const { column, profile } = subject;
-  const { rows, values, tally, range, spread, sizes } = profile;
-  return [
-    column.name,
-    spell(column.type, subject),
-    definition(advice.type, subject),
-    advice.reason,
-    advice.warning,
-    storedBytes(column.type, subject) - storedBytes(advice.type, subject),
-    rows,
-    rows - values,
-    tally.distinct,
-    !tally.isExact,
-    range?.minimum,
-    range?.maximum,
-    ...(spread?.quartiles ?? [null, null, null]),
-    spread?.isSampled,
-    values > 0 ? sizes?.longest : null,
-    commonest(tally),
-    profile.histogram,
-  ];
+export interface CommonValue {
+  readonly value: string;
+  readonly count: number;
 }
 
-function spell(type: SqlType, { column, declared }: Subject): string {
+/** A row with the columns of `ADVICE_COLUMNS`. */
+export interface AdviceRow {
+  readonly column_name: string;
+  readonly current_type: string;
+  readonly suggested_type: string;
+  readonly reason: string;
+  readonly warning: string | null;
+  readonly bytes_saved: number;
+  readonly row_count: number;
+  readonly null_count: number;
+  readonly distinct_count: number;
+  readonly distinct_is_estimate: boolean;
+  readonly minimum: string | null;
+  readonly maximum: string | null;
+  readonly lower_quartile: string | null;
+  readonly median: string | null;
+  readonly upper_quartile: string | null;
+  readonly quartiles_are_estimates: boolean | null;
+  readonly max_length: number | null;
+  readonly commonest_values: readonly CommonValue[];
+  readonly histogram: Histogram | null;
+}
+
+export function cellsOf(row: AdviceRow): unknown[] {
+  return ADVICE_COLUMNS.map(({ name }) => row[name as keyof AdviceRow]);
+}
+
+export function adviceRow(subject: Subject, advice: Advice, isSample: boolean): AdviceRow {
+  const { column, profile, isRedacted } = subject;
+  const { rows, values, tally, sizes, histogram } = profile;
+  const { range, spread }: Partial<Profile> = isRedacted ? {} : profile;
+  return {
+    column_name: column.name,
+    current_type: spell(column.type, subject),
+    suggested_type: definition(advice.type, subject, isSample),
+    reason: advice.reason,
+    warning: advice.warning ?? null,
+    bytes_saved: storedBytes(column.type, subject) - storedBytes(advice.type, subject),
+    row_count: rows,
+    null_count: rows - values,
+    distinct_count: tally.distinct,
+    distinct_is_estimate: !tally.isExact,
+    minimum: range?.minimum ?? null,
+    maximum: range?.maximum ?? null,
+    lower_quartile: spread?.quartiles[0] ?? null,
+    median: spread?.quartiles[1] ?? null,
+    upper_quartile: spread?.quartiles[2] ?? null,
+    quartiles_are_estimates: spread?.isSampled ?? null,
+    max_length: values > 0 && sizes ? sizes.longest : null,
+    commonest_values: isRedacted ? [] : commonest(tally),
+    histogram: histogram && (!isRedacted || histogram.axis === 'length') ? histogram : null,
+  };
+}
+
+function spell(type: SqlType, { column, declared, isRedacted }: Subject): string {
+  if (isRedacted && (type.name === 'ENUM' || type.name === 'SET')) return type.name;
   if (type === column.type && declared !== undefined) return declared;
   if (type.name === 'NULL') return 'BINARY(0)';
   // Drivers take this width for a boolean.
@@ -63,7 +100,7 @@ function spell(type: SqlType, { column, declared }: Subject): string {
   return isBoolean ? 'TINYINT(1)' : formatType(type);
 }
 
-function definition(type: SqlType, subject: Subject): string {
+function definition(type: SqlType, subject: Subject, isSample: boolean): string {
   const { column, profile } = subject;
   const spelt = spell(type, subject);
   // Without its collation, a column would take the table's, and with that perhaps another character set.
@@ -72,11 +109,11 @@ function definition(type: SqlType, subject: Subject): string {
   const hasNull = profile.values < profile.rows;
   // Some servers give a TIMESTAMP that is not declared NULL the current time, at each INSERT and UPDATE.
   if (type.name === 'TIMESTAMP') return `${spelt} ${column.nullable || hasNull ? 'NULL' : 'NOT NULL'}`;
-  const isRequired = profile.rows === 0 ? !column.nullable : !hasNull;
+  const isRequired = profile.rows === 0 || isSample ? !column.nullable : !hasNull;
   return `${spelt}${collation}${isRequired ? ' NOT NULL' : ''}`;
 }
 
-function commonest({ leaders, distinct, undercount }: ValueTally): { value: string; count: number }[] {
+function commonest({ leaders, distinct, undercount }: ValueTally): CommonValue[] {
   return leaders
     .filter(({ count }) => count > Math.max(1, undercount) || distinct <= COMMONEST_VALUES)
     .map(({ cell, count }) => ({ value: cell.text, count }))

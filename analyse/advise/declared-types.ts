@@ -1,9 +1,8 @@
 import type { Session } from '../../core/backend.js';
 import { type Column, type ColumnOrigin, MAX_COLUMNS } from '../../core/column.js';
-import { isError } from '../../core/errors.js';
-import { readAll } from '../../core/result.js';
 import { quoteName, textLiteral } from '../../core/sql/quote.js';
 import type { TypeName } from '../../core/sql-type.js';
+import { askAboutTable } from './ask-about-table.js';
 
 /** A result set tells neither an ENUM's members nor the kind of a geometry, and MariaDB's own types arrive as text. */
 const HIDDEN_TYPES: Partial<Record<TypeName, RegExp>> = {
@@ -37,21 +36,16 @@ async function columnTypes(
   origin: ColumnOrigin,
   session: Session,
 ): Promise<ReadonlyMap<string, string>> {
-  const text = (cell: unknown): string => (cell instanceof Uint8Array ? Buffer.from(cell).toString() : String(cell));
-  const ask = async (sql: string): Promise<string[][]> =>
-    (await readAll(await session.query(sql))).map((row) => row.map(text));
-  try {
-    const types = new Map((await ask(`SHOW COLUMNS FROM ${table}`)).map(([name, type]) => [name!, type!]));
-    if (session.flavor !== 'mariadb' || ![...types.values()].includes('longtext')) return types;
-    // MariaDB's JSON is a LONGTEXT with a constraint that is named after the column.
-    const checked = await ask(`SELECT constraint_name FROM information_schema.check_constraints
-      WHERE constraint_schema = ${textLiteral(origin.schema)} AND table_name = ${textLiteral(origin.table)}
-      AND check_clause LIKE 'json_valid(%' LIMIT ${MAX_COLUMNS}`);
-    for (const [name] of checked) if (types.get(name!) === 'longtext') types.set(name!, 'json');
-    return types;
-  } catch (error) {
-    // A derived table has a name too, and the account may see a view without its tables.
-    if (isError(error, 'unknownTable', 'tableAccessDenied', 'columnAccessDenied')) return new Map();
-    throw error;
-  }
+  const shown = await askAboutTable(session, `SHOW COLUMNS FROM ${table}`);
+  const types = new Map(shown.map(([name, type]) => [name!, type!]));
+  if (session.flavor !== 'mariadb' || ![...types.values()].includes('longtext')) return types;
+  // MariaDB's JSON is a LONGTEXT with a constraint that is named after the column.
+  const checked = await askAboutTable(
+    session,
+    `SELECT constraint_name FROM information_schema.check_constraints
+    WHERE constraint_schema = ${textLiteral(origin.schema)} AND table_name = ${textLiteral(origin.table)}
+    AND check_clause LIKE 'json_valid(%' LIMIT ${MAX_COLUMNS}`,
+  );
+  for (const [name] of checked) if (types.get(name!) === 'longtext') types.set(name!, 'json');
+  return types;
 }

@@ -1,68 +1,63 @@
-import type { Value } from '../../core/cells.js';
-import type { Column } from '../../core/column.js';
+import type { AdviceRow, CommonValue, Hint, Histogram } from '../../host/advice.js';
 
-export interface Histogram {
-  readonly axis: string;
-  readonly starts: readonly string[];
-  readonly counts: readonly number[];
+/** What becomes of a column. */
+export interface Outcome {
+  /** In a table that exists, the type after the DDL. Else the suggested one. */
+  readonly type: string;
+  /** In a table that exists, with its indexes. */
+  readonly bytesSaved: number;
+  /** Why the suggested type is not worth a change. */
+  readonly declined?: string | undefined;
+  /** Why a change that would pay cannot be made. */
+  readonly obstacle?: string | undefined;
+  readonly hint?: Hint | undefined;
+  /** The table allows NULL, and no row has one. */
+  readonly couldBeRequired?: boolean;
 }
 
-export interface CommonValue {
-  readonly value: string;
-  readonly count: number;
-}
-
-/** One row of `PROCEDURE ADVISE()`. */
+/** One row of `PROCEDURE ADVISE()`, and its outcome. */
 export interface ColumnAdvice {
+  readonly row: AdviceRow;
+  readonly outcome: Outcome;
   readonly name: string;
   readonly currentType: string;
   /** `suggested_type` in its three parts. The last is `NOT NULL`, `NULL` or empty. */
   readonly type: string;
   readonly collation: string | undefined;
   readonly nullability: string;
-  readonly reason: string;
-  readonly warning: string | undefined;
-  readonly bytesSaved: number;
   readonly rows: number;
   readonly nulls: number;
-  readonly distinct: number;
-  readonly isDistinctEstimated: boolean;
   readonly minimum: string | undefined;
   readonly maximum: string | undefined;
   /** Three, or none. */
   readonly quartiles: readonly string[];
-  readonly areQuartilesEstimated: boolean;
-  readonly maxLength: number;
   readonly commonest: readonly CommonValue[];
   readonly histogram: Histogram | undefined;
 }
 
 const DEFINITION = /^(.*?)(?: COLLATE (\w+))?(?: ((?:NOT )?NULL))?$/s;
 
-export function readAdvice(columns: readonly Column[], row: readonly Value[]): ColumnAdvice {
-  const text = (name: string): string | undefined =>
-    row[columns.findIndex((column) => column.name === name)]?.toString();
-  const number = (name: string): number => Number(text(name) ?? 0);
-  const [, type = '', collation, nullability = ''] = DEFINITION.exec(text('suggested_type')!)!;
+/** Without an outcome, the suggestion stands. */
+export function readAdvice(row: AdviceRow, outcome: Outcome | undefined): ColumnAdvice {
+  const [, type = '', collation, nullability = ''] = DEFINITION.exec(row.suggested_type)!;
   return {
-    name: text('column_name')!,
-    currentType: text('current_type')!,
+    row,
+    outcome: outcome ?? { type, bytesSaved: row.bytes_saved },
+    name: row.column_name,
+    currentType: row.current_type,
     type,
     collation,
     nullability,
-    reason: text('reason')!,
-    warning: text('warning'),
-    bytesSaved: number('bytes_saved'),
-    rows: number('row_count'),
-    nulls: number('null_count'),
-    distinct: number('distinct_count'),
-    isDistinctEstimated: number('distinct_is_estimate') === 1,
-    minimum: text('minimum'),
-    maximum: text('maximum'),
-    quartiles: ['lower_quartile', 'median', 'upper_quartile'].flatMap((name) => text(name) ?? []),
-    areQuartilesEstimated: number('quartiles_are_estimates') === 1,
-    maxLength: number('max_length'),
-    commonest: JSON.parse(text('commonest_values')!),
-    histogram: JSON.parse(text('histogram') ?? 'null') ?? undefined,
+    rows: row.row_count,
+    nulls: row.null_count,
+    minimum: row.minimum ?? undefined,
+    maximum: row.maximum ?? undefined,
+    quartiles: [row.lower_quartile, row.median, row.upper_quartile].flatMap((value) => value ?? []),
+    commonest: row.commonest_values,
+    histogram: row.histogram ?? undefined,
   };
+}
+
+export function isChanged({ outcome, currentType }: ColumnAdvice): boolean {
+  return outcome.type !== currentType;
 }

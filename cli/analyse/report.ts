@@ -1,23 +1,35 @@
-import type { Value } from '../../core/cells.js';
-import type { Column } from '../../core/column.js';
-import type { ColumnAdvice } from './column-advice.js';
+import type { Finding, Hint } from '../../host/advice.js';
+import { type ColumnAdvice, type Outcome, readAdvice } from './column-advice.js';
+import type { FullName } from './target.js';
 
-/** The analysis of one table or query. */
+/** The advice on one table or query. It is plain data, so that it can wait in a file. */
 export interface Report {
   readonly title: string;
-  /** ADVISE's result as it came. */
-  readonly result: { readonly columns: readonly Column[]; readonly rows: readonly (readonly Value[])[] };
+  readonly table?: FullName | undefined;
   readonly advice: readonly ColumnAdvice[];
   /** What the reader must know about the whole, such as that it saw a sample. */
   readonly notices: readonly string[];
-  /** By column name: why the DDL does not follow the advice. */
-  readonly leftAlone: ReadonlyMap<string, string>;
-  /** Statements and comments. A query has none. */
-  readonly ddl: string | undefined;
+  readonly isSample: boolean;
+  /** It is a table that exists, and no view, query or file. */
+  readonly isAlterable: boolean;
+}
+
+type Analysed = Omit<Report, 'advice' | 'isAlterable'> & { readonly findings: readonly Finding[] };
+
+export function reportOn(
+  { title, table, findings, notices, isSample }: Analysed,
+  outcomes?: readonly Outcome[],
+): Report {
+  const advice = findings.map(({ row }, index) => readAdvice(row, outcomes?.[index]));
+  return { title, table, advice, notices, isSample, isAlterable: outcomes !== undefined };
 }
 
 export function formatCount(count: number): string {
   return count.toLocaleString('en-US');
+}
+
+export function counted(count: number, noun: string): string {
+  return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 export function formatBytes(bytes: number): string {
@@ -26,20 +38,45 @@ export function formatBytes(bytes: number): string {
   return `${Number((bytes / 1000 ** step).toPrecision(3))} ${units[step]}`;
 }
 
-export function summaryOf({ advice, leftAlone }: Report): string {
-  const rows = advice[0]?.rows ?? 0;
-  const saved = advice.reduce((sum, { name, bytesSaved }) => sum + (leftAlone.has(name) ? 0 : bytesSaved), 0);
-  const counted = (count: number, noun: string): string => `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+export function formatHint({ text, bytesSaved }: Hint): string {
+  return bytesSaved > 0 ? `${text} That would save about ${formatBytes(bytesSaved)}.` : text;
+}
+
+export function bytesSavedIn({ advice }: Report): number {
+  return advice.reduce((sum, { outcome }) => sum + outcome.bytesSaved, 0);
+}
+
+export function summaryOf(report: Report): string {
+  const { advice, isSample } = report;
+  const saved = bytesSavedIn(report);
   const effect = saved === 0 ? '' : `, about ${formatBytes(Math.abs(saved))} ${saved > 0 ? 'to save' : 'more'}`;
-  return `${counted(rows, 'row')}, ${counted(advice.length, 'column')}${effect}`;
+  const rows = `${counted(advice[0]?.rows ?? 0, 'row')}${isSample ? ' in a sample' : ''}`;
+  return `${rows}, ${counted(advice.length, 'column')}${effect}`;
 }
 
-export function suggestionOf({ type, nullability }: ColumnAdvice): string {
-  return `${type} ${nullability}`.trim();
+/** The DDL for a table that exists leaves NULL and NOT NULL as they are. */
+export function suggestionOf({ outcome, nullability }: ColumnAdvice, { isAlterable }: Report): string {
+  return isAlterable ? outcome.type : `${outcome.type} ${nullability}`.trim();
 }
 
-export function distinctOf({ distinct, isDistinctEstimated }: ColumnAdvice): string {
-  return `${isDistinctEstimated ? '~' : ''}${formatCount(distinct)}`;
+/** Why the column does not get the type that would hold its values. */
+export function leftAloneOf({ outcome: { obstacle, declined }, type }: ColumnAdvice): string | undefined {
+  const why = obstacle ?? declined;
+  return why && `Left alone, though it would fit ${type.replace(/^ENUM.*/s, 'an ENUM')}: ${why}.`;
+}
+
+/** The reason already has a hint about packing, but without the indexes. */
+export function reasonOf({ row: { reason }, outcome: { hint } }: ColumnAdvice): string {
+  return hint && reason.includes(hint.text) ? '' : reason;
+}
+
+export function distinctOf({ row }: ColumnAdvice): string {
+  return `${row.distinct_is_estimate ? '~' : ''}${formatCount(row.distinct_count)}`;
+}
+
+/** Past the limit of different values, a count may be too low. */
+export function countOf({ row }: ColumnAdvice, count: number): string {
+  return `${row.distinct_is_estimate ? '~' : ''}${formatCount(count)}`;
 }
 
 /** Whether the commonest values say more about a column than its histogram, which for text shows lengths. */

@@ -1,4 +1,5 @@
 import { statSync } from 'node:fs';
+import { hasLimit } from '../../core/sql/has-limit.js';
 import type { SqlMode } from '../../core/sql/lexer.js';
 import { quoteName } from '../../core/sql/quote.js';
 import { TokenCursor } from '../../core/sql/token-cursor.js';
@@ -8,7 +9,12 @@ export interface TableName {
   readonly name: string;
 }
 
+export interface FullName extends TableName {
+  readonly schema: string;
+}
+
 export type Target =
+  | { readonly kind: 'schema'; readonly schema: string }
   | { readonly kind: 'file'; readonly path: string }
   | { readonly kind: 'table'; readonly table: TableName }
   | { readonly kind: 'select'; readonly sql: string };
@@ -63,12 +69,10 @@ export interface Query {
 
 export function parseQuery(text: string, mode: SqlMode): Query {
   const cursor = TokenCursor.of(text, mode);
-  let isLimited = false;
   while (!cursor.atEnd()) {
     if (cursor.is(';')) throw new Error('Give one query: this has several statements');
     if (cursor.is('INTO')) throw new Error('A query with INTO sends no rows to analyse: leave that clause out');
-    isLimited ||= cursor.is('LIMIT') || cursor.sees('FETCH', 'FIRST') || cursor.sees('FETCH', 'NEXT');
     cursor.next();
   }
-  return { sql: cursor.textFrom(0), isLimited };
+  return { sql: cursor.textFrom(0), isLimited: hasLimit(cursor.tokens) };
 }

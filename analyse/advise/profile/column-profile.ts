@@ -9,6 +9,7 @@ import { type Histogram, histogramOf } from './histogram.js';
 import type { Limits } from './limits.js';
 import { byteOrder, doubleOrder, printedOrder, type RowOrder, signedOrder, unsignedOrder } from './row-order.js';
 import { StringSizes } from './string-sizes.js';
+import { type Form, TextForm } from './text-form.js';
 import { type Shape, TextShape } from './text-shape.js';
 import { ValueTally } from './value-tally.js';
 
@@ -31,6 +32,7 @@ interface Findings {
   readonly sizes?: StringSizes;
   /** Of text. */
   readonly text?: TextShape | undefined;
+  readonly form?: Form | undefined;
 }
 
 /** The part of the work that depends on the column's type. */
@@ -103,6 +105,7 @@ function stringExaminer(type: SqlType, textOrder: RowOrder<BytesVector>, sampleL
   const extremes = new Extremes<BytesVector>(type, (a, i, b, j) => textOrder(a, i, b, j) || byteOrder(a, i, b, j));
   const lengths = new CellSample<DoubleVector>('double', sampleLimit);
   const text = isText ? new TextShape() : undefined;
+  const forms = isText ? new TextForm() : undefined;
   let quantities = text && new Distribution('bytes', type, printedOrder, sampleLimit);
   return {
     add(vector, known) {
@@ -110,6 +113,7 @@ function stringExaminer(type: SqlType, textOrder: RowOrder<BytesVector>, sampleL
       lengths.add(sizes.add(vector));
       extremes.add(vector, known);
       text?.add(vector);
+      forms?.add(vector, known);
       if (sizes.empty > 0 || (text?.shape && !axisOf(text.shape))) quantities = undefined;
       quantities?.add(vector, known);
     },
@@ -118,7 +122,7 @@ function stringExaminer(type: SqlType, textOrder: RowOrder<BytesVector>, sampleL
       const spread = axis && quantities?.finish(axis, values);
       const histogram =
         spread?.histogram ?? (values > 0 ? histogramOf('length', lengths.finish().values.sort(), values) : undefined);
-      return { range: spread ?? extremes.range, spread, histogram, sizes, text };
+      return { range: spread ?? extremes.range, spread, histogram, sizes, text, form: forms?.form };
     },
   };
 }

@@ -12,6 +12,8 @@ export interface Spread extends Range {
   readonly quartiles: readonly string[];
   readonly histogram: Histogram;
   readonly isSampled: boolean;
+  /** Later rows reach ever higher values. */
+  readonly isRising: boolean;
 }
 
 /** How values that lie along an axis are spread. */
@@ -49,6 +51,23 @@ export class Distribution<V extends Vector> {
       tied.sort((first, second) => this.#order(cells, first, cells, second));
       return textAt(cells, tied[rank - sorted.indexOf(position)]!, this.#type)!;
     });
-    return { ...range, quartiles, histogram: histogramOf(axis, sorted, total), isSampled: sorted.length < total };
+    const histogram = histogramOf(axis, sorted, total);
+    return {
+      ...range,
+      quartiles,
+      histogram,
+      isSampled: sorted.length < total,
+      isRising: isRising(positions, sorted[0]!),
+    };
   }
+}
+
+/** Whether each quarter of the rows goes higher than the one before, and the last half as high again as the first. */
+function isRising(positions: Float64Array, least: number): boolean {
+  const peaks = [0, 0, 0, 0];
+  for (let row = 0; row < positions.length; row++) {
+    const quarter = Math.floor((4 * row) / positions.length);
+    peaks[quarter] = Math.max(peaks[quarter]!, positions[row]! - least);
+  }
+  return peaks.every((peak, quarter) => quarter === 0 || peak > peaks[quarter - 1]!) && peaks[3]! >= 1.5 * peaks[0]!;
 }

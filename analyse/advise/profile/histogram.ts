@@ -8,6 +8,8 @@ export interface Histogram {
   /** Where each bin begins. */
   readonly starts: readonly string[];
   readonly counts: readonly number[];
+  /** There if the counts were scaled up from a sample. */
+  readonly is_estimate?: true;
 }
 
 /** `sorted` holds a sample of `total` values, and the counts add up to `total`. */
@@ -34,5 +36,6 @@ export function histogramOf(axis: Axis, sorted: Float64Array, total: number): Hi
   // Two digits of the width are enough to tell the bins apart.
   const decimals = Math.max(0, 1 - Math.floor(Math.log10(width)));
   const rounded = (start: number): number => (isWhole || decimals > 100 ? start : Number(start.toFixed(decimals)));
-  return { axis, starts: starts.map((start) => labelOn(axis, rounded(start))), counts };
+  const estimate = sorted.length < total ? { is_estimate: true as const } : {};
+  return { axis, starts: starts.map((start) => labelOn(axis, rounded(start))), counts, ...estimate };
 }

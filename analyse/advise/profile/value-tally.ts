@@ -37,6 +37,7 @@ export class ValueTally {
   #capacity = 0;
   #undercount = 0;
   #added = 0;
+  #valuesBeforeNewest = 0;
   #sketch: HyperLogLog | undefined;
   /** In falling order of count. Ties go by hash, so that the order of the rows does not matter. */
   readonly #leaders: Leader[] = [];
@@ -53,6 +54,11 @@ export class ValueTally {
   /** The cells that were not NULL. */
   get values(): number {
     return this.#added;
+  }
+
+  /** How many values had been counted when the last new one came. */
+  get valuesBeforeNewest(): number {
+    return this.#valuesBeforeNewest;
   }
 
   get isExact(): boolean {
@@ -88,8 +94,10 @@ export class ValueTally {
       const high = hashes[2 * row + 1]!;
       const at = find(this.#table, low, high);
       let count = 1;
-      if (this.#table[at + 2] === 0) this.#insert(at, low, high);
-      else {
+      if (this.#table[at + 2] === 0) {
+        this.#insert(at, low, high);
+        this.#valuesBeforeNewest = this.#added + added;
+      } else {
         count = ++this.#table[at + 2]! >>> 0;
         known[row] = 1;
       }

@@ -11,6 +11,10 @@ export interface Subject {
   readonly profile: Profile;
   /** See `declaredTypes`. */
   readonly declared: string | undefined;
+  /** The next AUTO_INCREMENT value. */
+  readonly counter: bigint | undefined;
+  /** No value may stand in the advice. */
+  readonly isRedacted: boolean;
   readonly flavor: Session['flavor'];
   readonly textOrder: RowOrder<BytesVector>;
 }
@@ -20,6 +24,10 @@ export interface Advice {
   readonly type: SqlType;
   readonly reason: string;
   readonly warning?: string | undefined;
+  /** The type is for a key that is running out. */
+  readonly isWidening?: boolean;
+  /** An ENUM that would be the advice, if its members could be shown. */
+  readonly withheld?: SqlType;
 }
 
 /** With fewer values, it may be chance that they have few spellings, one length or no fraction. */
@@ -41,6 +49,11 @@ export function wordsOf(column: Column): string[] {
     .toLowerCase()
     .split(/[^\p{L}]+/u)
     .filter((word) => word !== '');
+}
+
+/** ` from 1 to 9`, for a reason. It is the one way in which values get there. */
+export function fromTo({ profile: { range }, isRedacted }: Subject): string {
+  return isRedacted || !range ? '' : ` from ${range.minimum} to ${range.maximum}`;
 }
 
 export function counted(count: number, noun: string): string {

@@ -3,7 +3,8 @@ import { type Advice, counted, type Subject } from './advice.js';
 import { adviseConversion } from './conversion-advice.js';
 import { adviseEnum } from './enum-advice.js';
 import { adviseDecimal, adviseFloat } from './fraction-advice.js';
-import { adviseInteger } from './integer-advice.js';
+import { packingHint } from './hint.js';
+import { adviseFullKey, adviseInteger } from './integer-advice.js';
 import { isUsable, lobTypeFor, stringTypeFor } from './string-size.js';
 import { adviseTemporal } from './temporal-advice.js';
 
@@ -16,6 +17,8 @@ export function adviseColumn(subject: Subject): Advice {
     return { type, reason: 'The type is made for these values.' };
   }
   if (values === 0) {
+    const fullKey = familyOf(type) === 'integer' ? adviseFullKey(subject, 'There are no rows') : undefined;
+    if (fullKey) return fullKey;
     const reason = rows === 0 ? 'There are no rows to judge by.' : 'It is NULL in every row.';
     return { type: !sizes || isUsable(subject) ? type : lobTypeFor(subject), reason };
   }
@@ -52,8 +55,13 @@ function adviseText(subject: Subject): Advice {
   const conversion = adviseConversion(subject);
   if (typeof conversion === 'object') return conversion;
   const sized = `Text of ${lengths(subject, 'character')}.`;
-  const list = conversion === undefined ? adviseEnum(subject) : undefined;
-  return list ?? { type: stringTypeFor(subject), reason: conversion ? `${conversion} ${sized}` : sized };
+  const type = stringTypeFor(subject);
+  const packing = packingHint(subject);
+  if (packing) return { type, reason: `${packing.text} That would save ${counted(packing.bytesSaved, 'byte')}.` };
+  if (conversion) return { type, reason: `${conversion} ${sized}` };
+  const list = adviseEnum(subject);
+  if (list && subject.isRedacted) return { type, reason: sized, withheld: list.type };
+  return list ?? { type, reason: sized };
 }
 
 function lengths({ profile }: Subject, unit: string): string {

@@ -1,6 +1,7 @@
 import { type SqlType, sqlType } from '../../../core/sql-type.js';
-import { type Advice, counted, isKey, isUnique, type Subject, wordsOf } from './advice.js';
+import { type Advice, counted, fromTo, isUnique, type Subject, wordsOf } from './advice.js';
 import { exactTypeFor } from './fraction-advice.js';
+import { roleOf } from './role.js';
 
 /** Digits in such a column are a label: the next one may start with a zero, and version 1.10 is not 1.1. */
 const LABEL_WORDS = /^(?:zip|zipcode|postcode|postal|plz|phone|telephone|tel|mobile|fax|isbn|ean|upc|ssn|version)$/;
@@ -21,7 +22,7 @@ export function adviseConversion(subject: Subject): Advice | string | undefined 
   const { minimum, maximum } = profile.range!;
   const found = (type: SqlType): Advice => ({
     type,
-    reason: `${NOUNS[shape]} kept as text, from ${minimum} to ${maximum}.`,
+    reason: `${NOUNS[shape]} kept as text${fromTo(subject).replace(' ', ', ')}.`,
   });
   if (shape === 'date') return found(sqlType('DATE'));
   if (shape !== 'number') {
@@ -32,7 +33,7 @@ export function adviseConversion(subject: Subject): Advice | string | undefined 
   if (scale !== leastScale && profile.text!.hasPaddedFraction && (isUnique(column) || column.origin?.key)) {
     return 'Numbers in a key, where 1.5 and 1.50 would become one.';
   }
-  const type = exactTypeFor({ minimum, maximum }, scale, isKey(column), false);
+  const type = exactTypeFor({ minimum, maximum }, scale, roleOf(subject), false);
   if (!type) return 'Numbers with more digits than a DECIMAL holds.';
   // A server's ALTER TABLE reads text as a signed number, and fails beyond that range.
   const isBeyondAlter = type.unsigned && subject.flavor !== 'embedded';

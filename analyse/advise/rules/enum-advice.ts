@@ -5,6 +5,7 @@ import { type Advice, counted, ENOUGH_VALUES, isUnique, type Subject } from './a
 
 const MAX_MEMBER_LENGTH = 64;
 const ROWS_PER_MEMBER = 10;
+const LEAST_COUNT = 5;
 
 /**
  * What a member cannot be. A server reads a number as a member's position, trims spaces, takes '' for the error value,
@@ -19,8 +20,9 @@ export function adviseEnum({ column, profile, textOrder, flavor }: Subject): Adv
   if (distinct < 2 || distinct > LEADERS || values < Math.max(ENOUGH_VALUES, ROWS_PER_MEMBER * distinct))
     return undefined;
   if (isUnique(column) || sizes!.longest > MAX_MEMBER_LENGTH) return undefined;
-  // A value that was seen only once suggests others that were not seen at all.
-  if (leaders.some(({ cell, count }) => count === 1 || UNFIT_MEMBER.test(cell.text))) return undefined;
+  // A value that is rare, or that came late, suggests others that have not come yet.
+  if (leaders.some(({ count }) => count < LEAST_COUNT) || tally.valuesBeforeNewest > values / 2) return undefined;
+  if (leaders.some(({ cell }) => UNFIT_MEMBER.test(cell.text))) return undefined;
   const cells = leaders.flatMap(({ cell: { vector } }): BytesVector[] => (vector.kind === 'bytes' ? [vector] : []));
   // An ENUM sorts by position, so this order keeps ORDER BY as it is.
   cells.sort((first, second) => textOrder(first, 0, second, 0));

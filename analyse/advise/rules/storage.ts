@@ -1,4 +1,4 @@
-import { familyOf, INTEGER_BITS, type SqlType, type TypeName } from '../../../core/sql-type.js';
+import { familyOf, INTEGER_BITS, type SqlType, sqlType, type TypeName } from '../../../core/sql-type.js';
 import type { Subject } from './advice.js';
 
 const FIXED_BYTES: Partial<Record<TypeName, number>> = {
@@ -42,4 +42,10 @@ export function storedBytes(type: SqlType, { column, profile }: Subject): number
   // InnoDB stores a CHAR of a multi-byte character set with a length, padded to one byte a character.
   if (type.name === 'CHAR') return Math.max(content, values * type.length) + (isNarrow ? 0 : values);
   return content + values * Math.ceil(Math.log2(capacity(type, column.collation) + 1) / 8);
+}
+
+/** As `storedBytes`, but as InnoDB keeps it: the length of a short string takes one byte, whatever the type allows. */
+export function engineBytes(type: SqlType, subject: Subject): number {
+  const isVarying = fixedBytes(type) === undefined && type.name !== 'CHAR';
+  return storedBytes(isVarying ? sqlType('VARCHAR', { length: 1 }) : type, subject);
 }

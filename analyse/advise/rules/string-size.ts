@@ -9,6 +9,7 @@ const MAX_CHAR = 255;
 const MAX_CODE_LENGTH = 64;
 const ENOUGH_CODES = 10;
 const MAX_VARYING_BYTES = 65_532;
+const ONE_BYTE_PREFIX = 255;
 const ROOM = 1.25;
 
 /** The smallest TEXT or BLOB with room to spare. */
@@ -47,5 +48,9 @@ export function stringTypeFor(subject: Subject): SqlType {
     return canStay && (!isLob || current.length <= lob.length) ? current : lob;
   }
   const varying = sqlType(isText ? 'VARCHAR' : 'VARBINARY', { length });
-  return canStay && capacity(current, column.collation) <= capacity(varying, column.collation) ? current : varying;
+  if (!canStay) return varying;
+  const [now, then] = [capacity(current, column.collation), capacity(varying, column.collation)];
+  // A shorter limit saves nothing, unless its length prefix takes one byte in place of two.
+  const savesNothing = current.name === varying.name && now > ONE_BYTE_PREFIX === then > ONE_BYTE_PREFIX;
+  return now <= then || (savesNothing && column.origin) ? current : varying;
 }

@@ -1,12 +1,14 @@
-import type { Advice, Subject } from './advice.js';
+import { type Advice, fromTo, type Subject } from './advice.js';
 
 /** The days that a TIMESTAMP holds in every time zone. */
 const TIMESTAMP_DAYS = ['1970-01-02', '2038-01-18'] as const;
 
 /** Dates and times keep their type: each other one prints them differently, or moves them with the time zone. */
-export function adviseTemporal({ column: { type }, profile, flavor }: Subject): Advice {
+export function adviseTemporal(subject: Subject): Advice {
+  const { column, profile, flavor } = subject;
+  const { type } = column;
   const { minimum, maximum } = profile.range!;
-  const seen = `${type.name === 'DATE' ? 'Dates' : 'Times'} from ${minimum} to ${maximum}`;
+  const seen = `${type.name === 'DATE' ? 'Dates' : 'Times'}${fromTo(subject)}`;
   if (type.name === 'TIMESTAMP' && flavor === 'embedded') {
     if (minimum < TIMESTAMP_DAYS[0] || maximum >= TIMESTAMP_DAYS[1]) {
       return { type: { ...type, name: 'DATETIME' }, reason: `${seen}, beyond what a server's TIMESTAMP holds.` };

@@ -29,6 +29,14 @@ eachBackend('ADVISE', (context) => {
     ['a key by its name', 'orderId BIGINT UNSIGNED', [1, null], 'INT UNSIGNED'],
     ['a key that would outgrow INT', 'id BIGINT', [300_000_000, null], 'BIGINT'],
     ['a word that ends in id', 'paid BIGINT', [1, null], 'TINYINT'],
+    ['a reference by its name', 'post_parent BIGINT UNSIGNED', repeated([0, 7]), 'INT UNSIGNED NOT NULL'],
+    ['a reference to a person', 'created_by BIGINT', repeated([1, 2]), 'INT NOT NULL'],
+    ['a reference in one word', 'userid BIGINT', repeated([1, 2]), 'INT NOT NULL'],
+    ['a clock by its values', 'c BIGINT', repeated([0, 1_700_000_000, 1_600_000_000]), 'BIGINT NOT NULL'],
+    ['a clock that is not set yet', 'deleted_at BIGINT', repeated([0]), 'BIGINT NOT NULL'],
+    ['a clock as text', TEXT, repeated(['1700000000', '1600000000']), 'BIGINT NOT NULL'],
+    ['a numbering', 'c BIGINT', counting((n) => n), 'INT NOT NULL'],
+    ['a long tail', 'c BIGINT', [...repeated([1, 2, 3]), 90], 'SMALLINT NOT NULL'],
     ['round amounts', 'c DECIMAL(30,10)', counting((n) => n), 'DECIMAL(6,2) NOT NULL'],
     ['a few round amounts', 'c DECIMAL(30,10)', [1, 2], 'DECIMAL(12,10) NOT NULL'],
     ['amounts as DOUBLE', 'c DOUBLE', counting((n) => n / 100), 'DECIMAL(4,2) NOT NULL'],
@@ -53,6 +61,7 @@ eachBackend('ADVISE', (context) => {
     ['a list that the collation would merge', TEXT, repeated(['cafe', 'Café', 'bar']), 'VARCHAR(8) NOT NULL'],
     ['a list that a server would merge', TEXT, repeated(['Maß', onMysql ? 'Mass' : 'Mas']), 'VARCHAR(8) NOT NULL'],
     ['a list with a rare value', TEXT, [...repeated(['paid', 'new']), 'odd'], 'VARCHAR(8) NOT NULL'],
+    ['a list that still grows', TEXT, [...repeated(['paid', 'new']), ...repeated(['late'], 20)], 'VARCHAR(8) NOT NULL'],
     ['an ENUM', "c ENUM('z','a','unused')", ['a', null], "ENUM('z','a','unused')"],
     ['JSON', 'c JSON', ['1'], 'JSON NOT NULL'],
     ['only NULL', 'c INT', [null], 'INT'],
@@ -81,13 +90,45 @@ eachBackend('ADVISE', (context) => {
     expect((await adviceOn('c INT', [2_000_000_000])).warning).toBeNull();
   });
 
+  test.each([
+    ['has two rows', [1, 2]],
+    ['is empty', []],
+  ])('goes by the counter of a table that %s', async (_, values) => {
+    await fill('c INT AUTO_INCREMENT PRIMARY KEY', [...values, 2_099_999_999]);
+    await context.host.query('DELETE FROM t WHERE c > 2');
+    expect((await adviceRows(context.host, 'SELECT * FROM t'))[0]).toMatchObject({
+      suggested_type: 'BIGINT NOT NULL',
+      warning: expect.stringContaining('counter, at 2100000000, has used 97% of the range of INT'),
+    });
+  });
+
+  test.each([
+    [['123e4567-e89b-12d3-a456-426614174000'], /^UUIDs kept as text.* save 21 bytes/],
+    [['192.168.100.200'], /^IPv4 addresses kept as text.* save 12 bytes/],
+    [['10.0.0.1', '2001:db8:85a3:8d3:1319:8a2e:370:7348'], /^IP addresses kept as text.* save 14 bytes/],
+    [['10.0.0.1', '10.0.0.256'], /^Text of/],
+  ])('tells whether %j could be packed, and keeps it text', async (values, reason) => {
+    expect(await adviceOn(TEXT, values)).toMatchObject({
+      reason: expect.stringMatching(reason),
+      suggested_type: expect.stringMatching(/^VARCHAR/),
+    });
+  });
+
+  test('warns that a LIMIT makes a sample', async () => {
+    await fill('c INT', [1, 2, 3]);
+    const { rows, warnings } = await context.host.query('SELECT * FROM t LIMIT 2 PROCEDURE ADVISE()');
+    expect(warnings).toMatchObject([{ message: expect.stringContaining('This is a sample') }]);
+    expect(rows[0][3]).toMatch(/^In this sample: /);
+    expect((await context.host.query('SELECT * FROM t PROCEDURE ADVISE()')).warnings).toEqual([]);
+  });
+
   test('reports the statistics of numbers kept as text by their value', async () => {
     const advice = await adviceOn(TEXT, ['10', '9', '9', null, '100', '20']);
     expect(advice).toMatchObject({
       ...{ column_name: 'c', current_type: 'VARCHAR(200)', row_count: 6, null_count: 1, max_length: 3 },
       ...{ distinct_count: 4, distinct_is_estimate: 0, minimum: '9', maximum: '100' },
       ...{ lower_quartile: '9', median: '10', upper_quartile: '20', quartiles_are_estimates: 0 },
-      bytes_saved: 9 + 5 * 2 - 5,
+      bytes_saved: 9 + 5 * 2 - 5 * 2,
     });
     expect(JSON.parse(advice.commonest_values)[0]).toEqual({ value: '9', count: 2 });
   });

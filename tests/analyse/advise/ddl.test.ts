@@ -91,12 +91,9 @@ describe.runIf(hasUpstream)('the DDL, run on the server', () => {
         changed TIMESTAMP NOT NULL DEFAULT CURRENT_TIMESTAMP ON UPDATE CURRENT_TIMESTAMP, token ${onMysql ? 'CHAR(36)' : 'UUID'}, FULLTEXT (body));
       INSERT INTO orders SELECT NULL, IF(seq % 2, 'geöffnet', 'zu'), CONCAT('k', seq), '2024-01-01' + INTERVAL seq DAY,
         seq / 4, REPEAT('word ', seq % 4), '{}', '2024-01-01', UUID() FROM ${numbersTo(150)}`);
-    const { stdout, types } = await alter('test.orders');
-    expect(stdout).not.toContain('alone');
+    const { types } = await alter('test.orders');
     expect(types).toEqual({
-      id: 'int unsigned',
       state: "enum('geöffnet','zu') latin1_swedish_ci",
-      code: 'varchar(8) utf8mb4_bin',
       'day of, sale': 'date',
       amount: 'decimal(5,2)',
       hidden: 'tinyint',
@@ -107,18 +104,19 @@ describe.runIf(hasUpstream)('the DDL, run on the server', () => {
     await direct.query(`CREATE TABLE parent (id BIGINT PRIMARY KEY, free BIGINT);
       CREATE TABLE child (id BIGINT AUTO_INCREMENT PRIMARY KEY, parent_id BIGINT, base BIGINT,
         twice BIGINT AS (2 * base), checked VARCHAR(99), big BIGINT DEFAULT 99999, state VARCHAR(99) DEFAULT 'none',
-        smile VARCHAR(99) DEFAULT '😀', computed BIGINT DEFAULT (1 + 1), words VARCHAR(99), prefixed TEXT,
+        smile VARCHAR(99) DEFAULT '😀', computed BIGINT DEFAULT (1 + 1), words VARCHAR(99), prefixed VARCHAR(99),
         second VARCHAR(99), free BIGINT, FULLTEXT (words), KEY (free, prefixed(50), second), CHECK (checked LIKE '1%'),
         FOREIGN KEY (parent_id) REFERENCES parent (id));
-      INSERT INTO parent VALUES (1, 1);
+      INSERT INTO parent SELECT seq, 1 FROM ${numbersTo(120)};
       INSERT INTO child (parent_id, base, checked, big, state, smile, words, prefixed, second, free)
-        SELECT 1, 1, '1', 1, IF(seq % 2, 'on', 'off'), 'a', '1', 'a', '{}', 1 FROM ${numbersTo(120)};
+        SELECT 1, 1, '1', 1, IF(seq % 2, 'on', 'off'), '2024-01-01', IF(seq % 2, 'on', 'off'), '2024-01-01', '{}', 1 FROM ${numbersTo(120)};
       ALTER TABLE child AUTO_INCREMENT = 5000000000`);
     expect((await alter('parent')).types).toEqual({ free: 'tinyint' });
     const { stdout, types } = await alter('child');
-    // On MariaDB, `second` would become JSON, which no key can hold.
-    expect(Object.keys(types)).toEqual(onMysql ? ['second', 'free'] : ['free']);
-    expect(stdout.match(/^-- .* is left alone/gm)).toHaveLength(onMysql ? 11 : 12);
+    expect(types).toEqual({ free: 'tinyint' });
+    expect(Array.from(stdout.matchAll(/^-- `child`.`(\w+)` is left alone/gm), ([, name]) => name)).toEqual(
+      'base twice checked big state smile computed words prefixed'.split(' '),
+    );
   });
 
   test.each([
@@ -127,7 +125,7 @@ describe.runIf(hasUpstream)('the DDL, run on the server', () => {
     ...(onMysql ? [] : [['versioned', 'TABLE versioned (n BIGINT) WITH SYSTEM VERSIONING']]),
     ['seen', 'TABLE hidden (n BIGINT); CREATE VIEW seen AS SELECT n FROM hidden'],
   ])('%s gets no ALTER TABLE', async (name, definition) => {
-    await direct.query(`CREATE ${definition}; INSERT INTO ${name} VALUES (1)`);
+    await direct.query(`CREATE ${definition}; INSERT INTO ${name} SELECT seq FROM ${numbersTo(120)}`);
     expect((await alter(name)).stdout).not.toContain('ALTER TABLE');
   });
 });

@@ -1,17 +1,16 @@
-import { textAt } from '../../core/cells.js';
-import { parseScaled } from '../../core/decimal-text.js';
-import { SqlError } from '../../core/errors.js';
-import { batchOf } from '../../core/result.js';
-import type { Token } from '../../core/sql/lexer.js';
-import { familyOf, integerRange, isNumeric, type SqlType } from '../../core/sql-type.js';
-import type { ColumnDefinition, TableDefinition } from './table-definition.js';
+import { textAt } from '../../../core/cells.js';
+import { parseScaled } from '../../../core/decimal-text.js';
+import { SqlError } from '../../../core/errors.js';
+import { batchOf } from '../../../core/result.js';
+import type { Token } from '../../../core/sql/lexer.js';
+import { familyOf, isNumeric, type SqlType } from '../../../core/sql-type.js';
+import type { ColumnDefinition, TableDefinition } from '../read/table-definition.js';
 
 export interface Table extends TableDefinition {
   /** In lower case: the columns that foreign keys point at. */
   readonly referenced: ReadonlySet<string>;
 }
 
-const INDEXABLE_TEXT = ['CHAR', 'VARCHAR', 'TEXT'];
 const EXACT_SCALE = 38;
 
 /** Why a column must not get a type that would hold all its values, or undefined if it may. */
@@ -32,16 +31,14 @@ export function obstacleTo(type: SqlType, column: ColumnDefinition, table: Table
     if (references >= 0) return 'it is part of a foreign key';
     const isKeyPart = depthAt(tokens, place) === 1 && !has('CHECK', whole) && !has('PERIOD', whole);
     if (!isKeyPart) return 'a constraint or an index computes with it';
-    if (has('FULLTEXT', whole) && !INDEXABLE_TEXT.includes(type.name)) return 'it has a FULLTEXT index';
+    if (has('FULLTEXT', whole) && type.name !== 'VARCHAR') return 'it has a FULLTEXT index';
     if (tokens[place + 1]?.keyword === '(') return 'an index covers a prefix of it';
-    if ((type.name === 'TEXT' || type.name === 'JSON') && !has('FULLTEXT', whole)) return 'it is part of an index';
   }
   if (table.columns.some(({ tokens }) => placeIn(tokens) >= 0)) return "a column's expression or CHECK uses it";
   if (partitioningOf(table).some(isThisColumn)) return 'the table is partitioned by it';
   if (isPartitionedByKey(table) && has('NOT')) return 'the table may be partitioned by it';
   if (!column.type || column.type.members || has('COMPRESSED')) return 'its type is a special one';
   if (has('UPDATE')) return 'it has an ON UPDATE clause';
-  if (has('AUTO_INCREMENT') && !holdsCounter(type, column.type, table)) return 'its AUTO_INCREMENT counter is too high';
   return defaultObstacle(type, column.type, column.tokens);
 }
 
@@ -61,15 +58,6 @@ function isPartitionedByKey({ options }: Table): boolean {
   return options.some(({ keyword }, at) => keyword === '(' && options[at + 1]?.keyword === ')');
 }
 
-/** Deleted rows may have left the counter far above the largest value. */
-function holdsCounter(type: SqlType, current: SqlType, { options }: Table): boolean {
-  if (familyOf(type) !== 'integer' || familyOf(current) !== 'integer') return false;
-  const at = options.findIndex(({ keyword }) => keyword === 'AUTO_INCREMENT');
-  const next = at < 0 ? 1n : BigInt(options[at + 2]!.value);
-  const [, ceiling] = integerRange(type);
-  return ceiling > integerRange(current)[1] || 10n * next <= ceiling;
-}
-
 function defaultObstacle(type: SqlType, current: SqlType, tokens: readonly Token[]): string | undefined {
   const at = tokens.findIndex(({ keyword }) => keyword === 'DEFAULT');
   if (at < 0 || tokens[at + 1]!.keyword === 'NULL') return undefined;
@@ -80,8 +68,7 @@ function defaultObstacle(type: SqlType, current: SqlType, tokens: readonly Token
   if (/[?\ufffd]/.test(value) || (familyOf(current) === 'binary' && /[^ -~]/.test(value))) {
     return 'the server cannot print its default exactly';
   }
-  const isLob = type.name === 'TEXT' || type.name === 'BLOB';
-  const stored = isLob && type.name !== current.name ? undefined : storedAs(type, sign + value);
+  const stored = storedAs(type, sign + value);
   const isSame = isNumeric(current)
     ? stored !== undefined && parseScaled(stored, EXACT_SCALE)?.units === parseScaled(sign + value, EXACT_SCALE)?.units
     : stored === sign + value;

@@ -1,13 +1,26 @@
 import stringWidth from 'string-width';
-import { harmlessLine } from '../output/harmless.js';
-import { paint, type Style } from '../output/streams.js';
-import type { ColumnAdvice } from './column-advice.js';
-import { cut, wrap } from './fit-text.js';
-import { distinctOf, formatBytes, formatCount, isCategorical, type Report, suggestionOf, summaryOf } from './report.js';
+import { harmlessLine } from '../../output/harmless.js';
+import type { Style } from '../../output/streams.js';
+import { type ColumnAdvice, isChanged } from '../column-advice.js';
+import {
+  countOf,
+  distinctOf,
+  formatBytes,
+  formatCount,
+  formatHint,
+  isCategorical,
+  leftAloneOf,
+  type Report,
+  reasonOf,
+  suggestionOf,
+  summaryOf,
+} from '../report.js';
+import { cut } from './fit-text.js';
+import { paragraph, styled } from './paragraph.js';
 
 interface Field {
   readonly heading: string;
-  readonly text: (advice: ColumnAdvice) => string;
+  readonly text: (advice: ColumnAdvice, report: Report) => string;
   /** What it may be cut to. Figures are never cut. */
   readonly leastWidth?: number;
   readonly isFigure?: boolean;
@@ -18,7 +31,6 @@ const BARS = '▁▂▃▄▅▆▇█';
 const MAX_BARS = 10;
 const GAP = '  ';
 const INDENT = '    ';
-const MIN_WIDTH = 30;
 const MAX_VALUE_WIDTH = 30;
 
 const FIELDS: readonly Field[] = [
@@ -27,61 +39,72 @@ const FIELDS: readonly Field[] = [
   { heading: 'suggested', text: suggestionOf, leastWidth: 22, style: 'green' },
   { heading: 'nulls', text: ({ nulls }) => formatCount(nulls), isFigure: true },
   { heading: 'distinct', text: distinctOf, isFigure: true },
-  { heading: 'saves', text: ({ bytesSaved }) => (bytesSaved === 0 ? '' : formatBytes(bytesSaved)), isFigure: true },
+  {
+    heading: 'saves',
+    text: ({ outcome: { bytesSaved } }) => (bytesSaved === 0 ? '' : formatBytes(bytesSaved)),
+    isFigure: true,
+  },
   { heading: 'histogram', text: sparkline, style: 'cyan' },
 ];
 
 /** What a narrow terminal goes without, in this order. */
 const DISPENSABLE = ['saves', 'now', 'nulls', 'distinct', 'histogram'];
 
-/** A table with a row for each column, and the reason and statistics under it. No line is wider than `screenWidth`. */
-export function terminalReport(report: Report, screenWidth: number): string {
-  const width = Math.max(MIN_WIDTH, screenWidth);
-  const layout = layOut(report.advice, width);
-  const paragraph = (text: string, style: Style | undefined, indent = ''): string[] =>
-    wrap(harmlessLine(text), width - indent.length).map((line) => indent + styled(style, line));
-  const row = (textOf: (field: Field) => string, style?: Style): string =>
+/** A table with a row for each column, and the reason and statistics under it. No line is wider than `width`. */
+export function terminalReport(report: Report, width: number): string {
+  const layout = layOut(report, width);
+  const row = (textOf: (field: Field) => string, styleOf: (field: Field) => Style | undefined): string =>
     Array.from(layout, ([field, size]) => {
       const text = cut(harmlessLine(textOf(field)), size);
       const padding = ' '.repeat(Math.max(0, size - stringWidth(text)));
-      const painted = styled(style ?? field.style, text);
+      const painted = styled(styleOf(field), text);
       return field.isFigure ? padding + painted : painted + padding;
     })
       .join(GAP)
       .trimEnd();
+  const detail = (text: string | null | undefined, style?: Style): string[] =>
+    paragraph(text ?? '', width, style, INDENT);
 
   const lines = [
-    ...paragraph(`${report.title}: ${summaryOf(report)}`, 'bold'),
-    ...report.notices.flatMap((notice) => paragraph(notice, 'yellow')),
+    ...paragraph(`${report.title}: ${summaryOf(report)}`, width, 'bold'),
+    ...report.notices.flatMap((notice) => paragraph(notice, width, 'yellow')),
     '',
-    row(({ heading }) => heading, 'bold'),
+    row(
+      ({ heading }) => heading,
+      () => 'bold',
+    ),
     styled('dim', Array.from(layout.values(), (size) => '─'.repeat(size)).join(GAP)),
   ];
-  const suggestedWidth = layout.get(FIELDS[2]!)!;
+  const suggested = FIELDS[2]!;
   for (const advice of report.advice) {
-    const obstacle = report.leftAlone.get(advice.name);
-    const suggestion = suggestionOf(advice);
+    const { warning } = advice.row;
+    const { hint, obstacle } = advice.outcome;
+    const suggestion = suggestionOf(advice, report);
+    const isCut = stringWidth(suggestion) > layout.get(suggested)!;
     lines.push(
-      row((field) => field.text(advice)),
-      // Where there is no DDL, nothing else shows a long type in full.
-      ...(!report.ddl && stringWidth(suggestion) > suggestedWidth ? paragraph(suggestion, 'green', INDENT) : []),
-      ...paragraph(advice.reason, undefined, INDENT),
-      ...paragraph(advice.warning ? `Warning: ${advice.warning}` : '', 'yellow', INDENT),
-      ...paragraph(obstacle ? `Left alone: ${obstacle}.` : '', 'yellow', INDENT),
-      ...paragraph(cut(harmlessLine(statistics(advice)), width - INDENT.length), 'dim', INDENT),
+      row(
+        (field) => field.text(advice, report),
+        (field) => (field === suggested && !isChanged(advice) ? undefined : field.style),
+      ),
+      // A query or a view has no DDL, so nothing else shows a long type in full.
+      ...detail(isCut && !report.isAlterable && isChanged(advice) ? suggestion : '', 'green'),
+      ...detail(reasonOf(advice)),
+      ...detail(warning && `Warning: ${warning}`, 'red'),
+      ...detail(leftAloneOf(advice), obstacle ? 'yellow' : 'dim'),
+      ...detail(hint && `Hint: ${formatHint(hint)}`, 'cyan'),
+      ...detail(cut(harmlessLine(statistics(advice)), width - INDENT.length), 'dim'),
     );
   }
   return `${lines.join('\n')}\n`;
 }
 
-function styled(style: Style | undefined, text: string): string {
-  return style && text ? paint(process.stdout, style, text) : text;
-}
-
 /** The fields to show, with their widths. */
-function layOut(advice: readonly ColumnAdvice[], width: number): Map<Field, number> {
+function layOut(report: Report, width: number): Map<Field, number> {
   const widthOf = (field: Field): number =>
-    advice.reduce((most, item) => Math.max(most, stringWidth(harmlessLine(field.text(item)))), field.heading.length);
+    report.advice.reduce(
+      (most, item) => Math.max(most, stringWidth(harmlessLine(field.text(item, report)))),
+      field.heading.length,
+    );
   const widths = new Map(FIELDS.map((field) => [field, widthOf(field)]));
   const least = (field: Field): number => Math.min(widths.get(field)!, field.leastWidth ?? Number.POSITIVE_INFINITY);
   const total = (size: (field: Field) => number): number =>
@@ -109,11 +132,12 @@ function sparkline(advice: ColumnAdvice): string {
   return heights.map((height) => BARS[Math.ceil((height / tallest) * BARS.length) - 1] ?? ' ').join('');
 }
 
-function statistics({ quartiles, areQuartilesEstimated, commonest, minimum, maximum }: ColumnAdvice): string {
+function statistics(advice: ColumnAdvice): string {
+  const { row, quartiles, commonest, minimum, maximum } = advice;
   const shown = (value: string): string => `'${cut(value, MAX_VALUE_WIDTH)}'`;
-  if (quartiles.length > 0) return `Quartiles${areQuartilesEstimated ? ' about' : ''}: ${quartiles.join(', ')}`;
+  if (quartiles.length > 0) return `Quartiles${row.quartiles_are_estimates ? ' about' : ''}: ${quartiles.join(', ')}`;
   if (commonest.length > 0) {
-    return `Commonest: ${commonest.map(({ value, count }) => `${shown(value)} ×${formatCount(count)}`).join(', ')}`;
+    return `Commonest: ${commonest.map(({ value, count }) => `${shown(value)} ×${countOf(advice, count)}`).join(', ')}`;
   }
   return minimum === undefined || maximum === undefined ? '' : `From ${shown(minimum)} to ${shown(maximum)}`;
 }

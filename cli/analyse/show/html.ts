@@ -1,4 +1,4 @@
-import { harmless } from '../output/harmless.js';
+import { harmless } from '../../output/harmless.js';
 
 /** Text that is HTML already. */
 export class Markup {

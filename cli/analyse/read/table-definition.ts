@@ -1,8 +1,8 @@
-import { isError } from '../../core/errors.js';
-import type { Token } from '../../core/sql/lexer.js';
-import { TokenCursor } from '../../core/sql/token-cursor.js';
-import type { SqlType } from '../../core/sql-type.js';
-import { readType } from '../../core/type-text.js';
+import { isError } from '../../../core/errors.js';
+import type { Token } from '../../../core/sql/lexer.js';
+import { TokenCursor } from '../../../core/sql/token-cursor.js';
+import type { SqlType } from '../../../core/sql-type.js';
+import { readType } from '../../../core/type-text.js';
 
 export interface ColumnDefinition {
   readonly name: string;
@@ -20,6 +20,8 @@ export interface TableDefinition {
   readonly columns: readonly ColumnDefinition[];
   /** Keys and constraints, each as its tokens. */
   readonly constraints: readonly (readonly Token[])[];
+  /** By name: `CONSTRAINT … FOREIGN KEY …`. */
+  readonly foreignKeys: ReadonlyMap<string, string>;
   /** The table's options and partitions. */
   readonly options: readonly Token[];
 }
@@ -38,13 +40,20 @@ export function parseTableDefinition(sql: string): TableDefinition | undefined {
   while (!cursor.accept('(') && !cursor.atEnd()) cursor.next();
   const columns: ColumnDefinition[] = [];
   const constraints: Token[][] = [];
+  const foreignKeys = new Map<string, string>();
   do {
-    if (cursor.is(...CONSTRAINT_WORDS)) constraints.push(restOfItem(cursor));
-    else columns.push(readColumn(cursor));
+    const start = cursor.position;
+    if (cursor.is(...CONSTRAINT_WORDS)) {
+      const tokens = restOfItem(cursor);
+      constraints.push(tokens);
+      if (tokens[2]?.keyword === 'FOREIGN') foreignKeys.set(tokens[1]!.value, cursor.textFrom(start));
+    } else columns.push(readColumn(cursor));
   } while (cursor.accept(','));
   cursor.expect(')');
   const options = cursor.tokens.slice(cursor.position);
-  return options.some(({ keyword }) => keyword === 'SEQUENCE') ? undefined : { columns, constraints, options };
+  return options.some(({ keyword }) => keyword === 'SEQUENCE')
+    ? undefined
+    : { columns, constraints, foreignKeys, options };
 }
 
 function readColumn(cursor: TokenCursor): ColumnDefinition {
@@ -77,4 +86,8 @@ function restOfItem(cursor: TokenCursor): Token[] {
     else if (cursor.is(')')) depth--;
   }
   return tokens;
+}
+
+export function isRequired({ tokens }: ColumnDefinition): boolean {
+  return tokens.some(({ keyword }, at) => keyword === 'NOT' && tokens[at + 1]?.keyword === 'NULL');
 }

@@ -1,0 +1,29 @@
+import { type ColumnName, isSameTable } from './surroundings.js';
+
+function wordsOf(name: string): string[] {
+  return name
+    .replace(/([a-z])([A-Z])/g, '$1 $2')
+    .toLowerCase()
+    .split(/[^\p{L}\d]+/u)
+    .filter((word) => word !== '');
+}
+
+/** Whether a column's name points at a key: `order_id` and `orderid` at `shop_orders.id`, and its own `parent_id`. */
+export function isNamedAfter(key: ColumnName, { table, column }: ColumnName): boolean {
+  const words = wordsOf(column);
+  const keyName = wordsOf(key.column).join('');
+  if (isSameTable(table, key.table) && ['parent', `parent${keyName}`].some((end) => words.join('').endsWith(end))) {
+    return true;
+  }
+  const plural = wordsOf(key.table.name).at(-1) ?? '';
+  const nouns = [plural, plural.replace(/s$/, ''), plural.replace(/es$/, ''), plural.replace(/ies$/, 'y')];
+  const names = nouns.flatMap((noun) => [noun + keyName, keyName + noun]);
+  // A key that is called `order_id` is called so everywhere.
+  if (nouns.some((noun) => keyName !== noun && keyName.startsWith(noun))) names.push(keyName);
+  return words.some((_, at) => names.includes(words.slice(at).join('')));
+}
+
+/** `code`, `region_code` and `sku` name something, wherever they stand. */
+export function isNamedLikeCode(column: string): boolean {
+  return ['code', 'sku', 'no', 'nr', 'number', 'slug'].includes(wordsOf(column).at(-1) ?? '');
+}
