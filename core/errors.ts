@@ -12,6 +12,7 @@ const ERRORS = {
   badHandshake: [1043, '08S01'],
   databaseAccessDenied: [1044, '42000'],
   accessDenied: [1045, '28000'],
+  noBinaryLog: [1381, 'HY000'],
   noDatabase: [1046, '3D000'],
   unknownCommand: [1047, '08S01'],
   badNull: [1048, '23000'],

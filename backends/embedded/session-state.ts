@@ -4,9 +4,10 @@ import type { Rows } from './compile/rows.js';
 import type { EngineConnection } from './duckdb/engine-connection.js';
 import { type Catalog, DEFAULT_DATABASE } from './schema/catalog.js';
 import type { QualifiedName, Table, View } from './schema/definitions.js';
-import { isInformationSchema } from './schema/definitions.js';
+import { byName, INFORMATION_SCHEMA, isInformationSchema } from './schema/definitions.js';
 import type { TableName } from './syntax/tree.js';
 import { Transaction } from './transaction.js';
+import { DEFAULT_COLLATION } from './values/collation.js';
 import { type Constant, NULL, textConstant, UNSIGNED_BIGINT } from './values/constant.js';
 import { Variables } from './variables.js';
 import type { WriteLock } from './write-lock.js';
@@ -19,6 +20,8 @@ export interface SessionOptions {
   readonly connectionId?: number;
   /** CLIENT_FOUND_ROWS: an UPDATE reports the rows that it matched, not those that it changed. */
   readonly foundRows?: boolean;
+  /** The connection attributes of the client's login, as it sent them. */
+  readonly clientAttributes?: Buffer;
 }
 
 /** What the sessions of one database share. */
@@ -56,9 +59,22 @@ export class SessionState {
     return this.shared.catalog;
   }
 
+  /** The databases that SHOW DATABASES lists, sorted. */
+  get databases(): { readonly name: string; readonly collation: string }[] {
+    // Where no database `mysql` is listed, MySQL's `mysqldump --all-databases` dumps nothing and reports success.
+    // MariaDB's program fails on one that lacks the log tables, so only MySQL's is shown an empty one.
+    const isMysqldump = ['libmysql', 'mysqldump'].every((word) => this.options.clientAttributes?.includes(word));
+    const builtIn = [INFORMATION_SCHEMA, ...(isMysqldump && !this.catalog.database('mysql') ? ['mysql'] : [])];
+    return [...builtIn.map((name) => ({ name, collation: DEFAULT_COLLATION })), ...this.catalog.databases].sort(byName);
+  }
+
+  requireDatabase(name: string): void {
+    if (isInformationSchema(name) || this.databases.some((database) => database.name === name)) return;
+    throw sqlError('unknownDatabase', `Unknown database '${name}'`);
+  }
+
   use(name: string): void {
-    if (!isInformationSchema(name) && !this.catalog.database(name))
-      throw sqlError('unknownDatabase', `Unknown database '${name}'`);
+    this.requireDatabase(name);
     this.database = name;
   }
 

@@ -22,8 +22,10 @@ const FIXED: Readonly<Record<string, Setting>> = {
     div_precision_increment: 4n,
     lower_case_table_names: 0n,
   },
-  ...{ sql_auto_is_null: false, sql_safe_updates: false, explicit_defaults_for_timestamp: true, read_only: false },
+  ...{ sql_auto_is_null: false, explicit_defaults_for_timestamp: true, read_only: false },
   ...{ local_infile: false, secure_file_priv: null, log_bin: false, performance_schema: false, max_statement_time: 0n },
+  ...{ general_log: false, slow_query_log: false, log_output: 'NONE', event_scheduler: 'OFF', gtid_current_pos: '' },
+  ...{ basedir: null, datadir: null, default_tmp_storage_engine: null },
   ...{ query_cache_size: 0n, query_cache_type: 'OFF', completion_type: 'NO_CHAIN', check_constraint_checks: true },
 };
 
@@ -32,7 +34,7 @@ const SETTABLE: Readonly<Record<string, Setting>> = {
   ...{ character_set_client: 'utf8mb4', character_set_connection: 'utf8mb4', character_set_results: 'utf8mb4' },
   ...{ collation_connection: DEFAULT_COLLATION, time_zone: 'SYSTEM', autocommit: true, foreign_key_checks: true },
   ...{ tx_isolation: 'REPEATABLE-READ', tx_read_only: false, innodb_lock_wait_timeout: 50n },
-  ...{ sql_select_limit: NO_LIMIT, group_concat_max_len: 1_048_576n, sql_notes: true },
+  ...{ sql_select_limit: NO_LIMIT, group_concat_max_len: 1_048_576n, sql_notes: true, sql_safe_updates: false },
   // Clients and dumps set the rest, which change nothing here.
   ...{
     unique_checks: true,
@@ -46,7 +48,7 @@ const SETTABLE: Readonly<Record<string, Setting>> = {
   ...{ sort_buffer_size: 2_097_152n, tmp_table_size: 16_777_216n, max_heap_table_size: 16_777_216n },
   ...{ default_storage_engine: 'InnoDB', note_verbosity: 'basic,explain', profiling: false },
   ...{ session_track_schema: true, session_track_state_change: false, session_track_system_variables: '' },
-  session_track_transaction_info: 'OFF',
+  ...{ session_track_transaction_info: 'OFF', terminology_use_previous: 'NONE' },
 };
 
 const SYNONYMS = new Map([

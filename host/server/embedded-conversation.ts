@@ -55,7 +55,7 @@ export class EmbeddedConversation extends Conversation {
     const login = await client.greet(greeting);
     await authenticate(client, login, greeting.scramble, backend.password);
     const foundRows = (login.capabilities.flags & CAPABILITY.foundRows) !== 0;
-    const session = await backend.connect({ connectionId, foundRows });
+    const session = await backend.connect({ connectionId, foundRows, clientAttributes: login.attributes });
     try {
       const conversation = new EmbeddedConversation(client, peers, backend, session, greeting.scramble);
       conversation.#adopt(login);

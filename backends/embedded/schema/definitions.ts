@@ -111,3 +111,7 @@ export const INFORMATION_SCHEMA = 'information_schema';
 export function isInformationSchema(database: string): boolean {
   return database.toLowerCase() === INFORMATION_SCHEMA;
 }
+
+export function byName(a: { readonly name: string }, b: { readonly name: string }): number {
+  return a.name < b.name ? -1 : Number(a.name > b.name);
+}

@@ -7,26 +7,28 @@ import type { Scope } from '../compile/scope.js';
 import { collationOf } from '../compile/value.js';
 import { compileView } from '../compile/view.js';
 import { Statement } from '../statement.js';
+import { DEFAULT_COLLATION } from '../values/collation.js';
 import { columnTypeText, defaultText, extraText } from './create-text.js';
 import {
+  byName,
   type ColumnDefinition,
-  INFORMATION_SCHEMA,
   isInformationSchema,
   keyRole,
   type QualifiedName,
   type Table,
   type View,
 } from './definitions.js';
-
-export function byName(a: { readonly name: string }, b: { readonly name: string }): number {
-  return a.name < b.name ? -1 : Number(a.name > b.name);
-}
+import { CLIENT_SETTINGS, ROOT_ACCOUNT, SERVER_TABLES, SIZES } from './server-tables.js';
 
 export function columnsOfRelation(item: Table | View, scope: Scope): readonly ColumnDefinition[] {
   if (item.kind === 'table') return item.columns;
   // A statement of its own: describing a view does not read its tables.
   const statement = new Statement(scope.statement.session);
-  return compileView(item, { ...scope, statement }).columns.map(({ name, value }) => {
+  return columnsOfRows(compileView(item, { ...scope, statement }));
+}
+
+export function columnsOfRows({ columns }: Rows): ColumnDefinition[] {
+  return columns.map(({ name, value }) => {
     const { type, nullable } = value;
     return { name, type, nullable, collation: familyOf(type) === 'text' ? collationOf(value) : undefined };
   });
@@ -164,9 +166,7 @@ const TABLES = new Map<string, readonly [columns: string, RowMaker]>(
     SCHEMATA: [
       'CATALOG_NAME SCHEMA_NAME DEFAULT_CHARACTER_SET_NAME DEFAULT_COLLATION_NAME SQL_PATH SCHEMA_COMMENT',
       ({ statement: { session } }) =>
-        [{ name: INFORMATION_SCHEMA, collation: 'utf8mb4_general_ci' }, ...session.catalog.databases]
-          .sort(byName)
-          .map(({ name, collation }) => ['def', name, 'utf8mb4', collation, null, '']),
+        session.databases.map(({ name, collation }) => ['def', name, 'utf8mb4', collation, null, '']),
     ],
     TABLES: [
       `${TABLE} TABLE_TYPE ENGINE #VERSION ROW_FORMAT #TABLE_ROWS #AVG_ROW_LENGTH #DATA_LENGTH #MAX_DATA_LENGTH #INDEX_LENGTH
@@ -218,25 +218,39 @@ const TABLES = new Map<string, readonly [columns: string, RowMaker]>(
       ),
     ],
     VIEWS: [
-      `${TABLE} VIEW_DEFINITION CHECK_OPTION IS_UPDATABLE`,
+      `${TABLE} VIEW_DEFINITION CHECK_OPTION IS_UPDATABLE DEFINER SECURITY_TYPE ${CLIENT_SETTINGS} ALGORITHM`,
       eachRelation((item) =>
-        item.kind === 'view' ? [['def', item.database, item.name, item.query.text, 'NONE', 'NO']] : [],
+        item.kind === 'view'
+          ? [
+              [
+                'def',
+                item.database,
+                item.name,
+                item.query.text,
+                'NONE',
+                'NO',
+                ROOT_ACCOUNT,
+                'DEFINER',
+                'utf8mb4',
+                DEFAULT_COLLATION,
+                'UNDEFINED',
+              ],
+            ]
+          : [],
       ),
     ],
-    ENGINES: [
-      'ENGINE SUPPORT COMMENT TRANSACTIONS XA SAVEPOINTS',
-      () => [['InnoDB', 'DEFAULT', 'Stands for DuckDB', 'YES', 'NO', 'YES']],
-    ],
-    ROUTINES: [
-      'SPECIFIC_NAME ROUTINE_CATALOG ROUTINE_SCHEMA ROUTINE_NAME ROUTINE_TYPE DATA_TYPE ROUTINE_DEFINITION ROUTINE_COMMENT',
-      () => [],
-    ],
-    TRIGGERS: [
-      'TRIGGER_CATALOG TRIGGER_SCHEMA TRIGGER_NAME EVENT_MANIPULATION EVENT_OBJECT_SCHEMA EVENT_OBJECT_TABLE',
-      () => [],
+    PARTITIONS: [
+      `${TABLE} PARTITION_NAME SUBPARTITION_NAME #PARTITION_ORDINAL_POSITION #SUBPARTITION_ORDINAL_POSITION PARTITION_METHOD
+      SUBPARTITION_METHOD PARTITION_EXPRESSION SUBPARTITION_EXPRESSION PARTITION_DESCRIPTION ${SIZES} PARTITION_COMMENT
+      NODEGROUP TABLESPACE_NAME`,
+      eachTable(({ database, name }) => [['def', database, name]]),
     ],
   } satisfies Record<string, readonly [string, RowMaker]>),
 );
+
+for (const [name, [columns, rows]] of Object.entries(SERVER_TABLES)) {
+  TABLES.set(name, [columns, ({ statement }) => rows?.(statement.session) ?? []]);
+}
 
 export function informationTableNames(): string[] {
   return [...TABLES.keys()].sort();

@@ -15,10 +15,10 @@ function runUse(parser: Parser, { session }: Statement): Result {
   return okResult();
 }
 
-/** There are no caches, logs or grants to flush. */
-function runFlush(parser: Parser): Result {
+/** There are no caches, logs or grants to flush. WITH READ LOCK and FOR EXPORT keep other sessions from writing. */
+async function runFlush(parser: Parser, { session }: Statement): Promise<Result> {
   if (parser.tokens.some(({ keyword }) => keyword === 'LOCK' || keyword === 'EXPORT'))
-    throw unsupported('FLUSH with a lock', 'use LOCK TABLES');
+    await session.transaction.lockTables();
   return okResult();
 }
 

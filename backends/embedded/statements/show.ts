@@ -3,40 +3,34 @@ import type { Result } from '../../../core/result.js';
 import { quoteName } from '../../../core/sql/quote.js';
 import { emptyScope } from '../compile/empty-scope.js';
 import { compileExpression } from '../compile/expression.js';
-import { type Cell, generatedRows } from '../compile/generated-rows.js';
+import { generatedRows } from '../compile/generated-rows.js';
 import { limitSql } from '../compile/rows.js';
 import { asCondition } from '../compile/to-number.js';
 import { columnTypeText, createTableText, defaultText, extraText } from '../schema/create-text.js';
-import type { Table, View } from '../schema/definitions.js';
-import { INFORMATION_SCHEMA, isInformationSchema } from '../schema/definitions.js';
+import type { QualifiedName, Table, View } from '../schema/definitions.js';
+import { byName, isInformationSchema } from '../schema/definitions.js';
 import {
-  byName,
   columnsOfRelation,
+  columnsOfRows,
   indexRows,
+  informationTable,
   informationTableNames,
   keyLabel,
   tableStatus,
 } from '../schema/information-schema.js';
+import { statusRows, variableRows } from '../schema/server-tables.js';
+import type { SessionState } from '../session-state.js';
 import type { Statement } from '../statement.js';
 import type { Parser } from '../syntax/parser.js';
 import { readLimit } from '../syntax/read-clauses.js';
 import { seesQuery } from '../syntax/sees-query.js';
 import { call, type Expression, literal } from '../syntax/tree.js';
 import { unsupported } from '../unsupported.js';
-import { COLLATIONS, DEFAULT_COLLATION } from '../values/collation.js';
+import { DEFAULT_COLLATION } from '../values/collation.js';
 import { textConstant } from '../values/constant.js';
-import { Variables } from '../variables.js';
 import { withCounter } from '../writes/auto-increment.js';
 import { resultOf } from './select.js';
-
-/** Column names as `generatedRows` takes them, and rows. */
-type Listing = readonly [names: readonly string[], rows: readonly (readonly Cell[])[]];
-
-const COLLATION_IDS = [45, 46, 1069, 1070];
-
-function listing(names: string, rows: Listing[1]): Listing {
-  return [names.split(/,\s+/), rows];
-}
+import { DATABASE_LISTINGS, type Listing, listing, showServer } from './show-server.js';
 
 /** Applies the LIKE, WHERE or LIMIT that ends the statement. */
 function filtered([names, cells]: Listing, parser: Parser, statement: Statement, pattern?: string): Promise<Result> {
@@ -75,7 +69,7 @@ export function runDescribe(parser: Parser, statement: Statement): Promise<Resul
   ) {
     throw unsupported('EXPLAIN of a statement that calls no routine');
   }
-  const columns = showColumns(readRelation(parser, statement), false, statement);
+  const columns = showColumns(readName(parser, statement.session), false, statement);
   return filtered(
     columns,
     parser,
@@ -101,16 +95,17 @@ function patternNote(parser: Parser): string {
 }
 
 function readRelation(parser: Parser, { session }: Statement): Table | View {
+  return session.require(readName(parser, session));
+}
+
+function readName(parser: Parser, session: SessionState): QualifiedName {
   const name = parser.tableName();
-  return session.require(
-    session.qualify(parser.acceptAny('FROM', 'IN') ? { ...name, database: parser.identifier() } : name),
-  );
+  return session.qualify(parser.acceptAny('FROM', 'IN') ? { ...name, database: parser.identifier() } : name);
 }
 
 function readDatabase(parser: Parser, { session }: Statement): string {
   const { database } = session.qualify({ database: parser.acceptAny('FROM', 'IN') && parser.identifier(), name: '' });
-  if (!isInformationSchema(database) && !session.catalog.database(database))
-    throw sqlError('unknownDatabase', `Unknown database '${database}'`);
+  session.requireDatabase(database);
   return database;
 }
 
@@ -123,10 +118,7 @@ async function readListing(parser: Parser, statement: Statement): Promise<Listin
     catalog.relations.filter((item) => item.database === database).sort(byName);
   if (parser.accept('CREATE')) return showCreate(parser, statement);
   if (parser.acceptAny('DATABASES', 'SCHEMAS'))
-    return [
-      [`Database${patternNote(parser)}`],
-      [INFORMATION_SCHEMA, ...catalog.databases.map(({ name }) => name)].sort().map((name) => [name]),
-    ];
+    return [[`Database${patternNote(parser)}`], session.databases.map(({ name }) => [name])];
   if (parser.accept('TABLES')) {
     const database = readDatabase(parser, statement);
     const rows = isInformationSchema(database)
@@ -145,52 +137,18 @@ async function readListing(parser: Parser, statement: Statement): Promise<Listin
   const part = parser.acceptAny('COLUMNS', 'FIELDS', 'INDEX', 'INDEXES', 'KEYS');
   if (part) {
     parser.expectAny('FROM', 'IN');
+    if (part === 'COLUMNS' || part === 'FIELDS') return showColumns(readName(parser, session), isFull, statement);
     const item = readRelation(parser, statement);
-    if (part === 'COLUMNS' || part === 'FIELDS') return showColumns(item, isFull, statement);
     const names = `Table, #Non_unique, Key_name, #Seq_in_index, Column_name, Collation, #Cardinality, #Sub_part, Packed, Null,
       Index_type, Comment, Index_comment, Ignored`;
     return listing(names, item.kind === 'table' ? indexRows(item, false).map((row) => [item.name, ...row]) : []);
   }
-  if (parser.accept('VARIABLES')) {
-    const shown = (value: unknown): string =>
-      typeof value === 'boolean' ? (value ? 'ON' : 'OFF') : String(value ?? '');
-    return listing(
-      'Variable_name, Value',
-      Variables.names.map((name) => [name, shown(session.variables.get(name, isGlobal))]),
-    );
-  }
-  if (parser.accept('STATUS'))
-    return listing('Variable_name, Value', [['Uptime', Math.floor((Date.now() - session.shared.startedAt) / 1000)]]);
+  if (parser.accept('VARIABLES')) return listing('Variable_name, Value', variableRows(session, isGlobal));
+  if (parser.accept('STATUS')) return listing('Variable_name, Value', statusRows(session));
   if (parser.is('WARNINGS', 'ERRORS', 'COUNT')) return showWarnings(parser, statement);
-  if (parser.acceptAny('TRIGGERS', 'EVENTS')) readDatabase(parser, statement);
-  else if (!parser.accept('PROCEDURE', 'STATUS') && !parser.accept('FUNCTION', 'STATUS')) return showFixed(parser);
-  return listing('Name, Db, Type, Comment', []);
-}
-
-function showFixed(parser: Parser): Listing {
-  if (parser.accept('ENGINES'))
-    return listing('Engine, Support, Comment, Transactions, XA, Savepoints', [
-      ['InnoDB', 'DEFAULT', 'Stands for DuckDB', 'YES', 'NO', 'YES'],
-    ]);
-  if (parser.accept('CHARACTER', 'SET') || parser.accept('CHARSET')) {
-    return listing('Charset, Description, Default collation, #Maxlen', [
-      ['utf8mb4', 'UTF-8 Unicode', DEFAULT_COLLATION, 4],
-    ]);
-  }
-  if (parser.accept('COLLATION')) {
-    const rows = COLLATIONS.map((name, index) => [
-      name,
-      'utf8mb4',
-      COLLATION_IDS[index],
-      name === DEFAULT_COLLATION ? 'Yes' : '',
-      'Yes',
-      1,
-    ]);
-    return listing('Collation, Charset, #Id, Default, Compiled, #Sortlen', rows);
-  }
-  if (parser.accept('GRANTS')) return listing('Grants for root@%', [['GRANT ALL PRIVILEGES ON *.* TO `root`@`%`']]);
-  if (parser.peek().kind !== 'word') throw parser.error('what to show, such as TABLES');
-  throw unsupported(`SHOW ${parser.peek().keyword}`);
+  const [, found] = Object.entries(DATABASE_LISTINGS).find(([words]) => parser.accept(...words.split(' '))) ?? [];
+  if (found && parser.is('FROM', 'IN')) readDatabase(parser, statement);
+  return found ?? showServer(parser);
 }
 
 function showWarnings(parser: Parser, statement: Statement): Listing {
@@ -207,10 +165,18 @@ function showWarnings(parser: Parser, statement: Statement): Listing {
   );
 }
 
-function showColumns(item: Table | View, isFull: boolean, statement: Statement): Listing {
-  const rows = columnsOfRelation(item, emptyScope(statement)).map((column) => {
+function showColumns(table: QualifiedName, isFull: boolean, statement: Statement): Listing {
+  const scope = emptyScope(statement);
+  const builtIn = informationTable(table, scope);
+  const item = builtIn ? undefined : statement.session.require(table);
+  const rows = (item ? columnsOfRelation(item, scope) : columnsOfRows(builtIn!)).map((column) => {
     const { name, type, nullable, collation, comment = '' } = column;
-    const middle = [nullable ? 'YES' : 'NO', keyLabel(item, name), defaultText(column)?.plain, extraText(column)];
+    const middle = [
+      nullable ? 'YES' : 'NO',
+      item ? keyLabel(item, name) : '',
+      defaultText(column)?.plain,
+      extraText(column),
+    ];
     return isFull
       ? [name, columnTypeText(type), collation, ...middle, 'select,insert,update,references', comment]
       : [name, columnTypeText(type), ...middle];
@@ -231,7 +197,7 @@ async function showCreate(parser: Parser, statement: Statement): Promise<Listing
   if (what === 'DATABASE' || what === 'SCHEMA') {
     const guard = parser.accept('IF', 'NOT', 'EXISTS') ? '/*!32312 IF NOT EXISTS*/ ' : '';
     const name = parser.identifier();
-    const database = session.catalog.database(name);
+    const database = session.databases.find((each) => each.name === name);
     if (!database) throw sqlError('unknownDatabase', `Unknown database '${name}'`);
     return listing('Database, Create Database', [
       [

@@ -7,12 +7,13 @@ import { limitSql } from '../compile/rows.js';
 import { type Relation, relationsNamed, type Scope } from '../compile/scope.js';
 import { compileSource } from '../compile/source.js';
 import { asCondition } from '../compile/to-number.js';
-import { primaryKey } from '../schema/definitions.js';
+import { primaryKey, sameName } from '../schema/definitions.js';
 import type { Statement } from '../statement.js';
 import type { Parser } from '../syntax/parser.js';
 import { readLimit, readOrderBy } from '../syntax/read-clauses.js';
 import { readSources } from '../syntax/read-source.js';
 import type { Expression, Limit, Ordering, Source } from '../syntax/tree.js';
+import { contains } from '../syntax/tree-walk.js';
 import { unsupported } from '../unsupported.js';
 import { compileAssignments, readAssignments, rememberingId } from '../writes/assignments.js';
 import { deleteRows } from '../writes/delete-rows.js';
@@ -42,6 +43,14 @@ interface SelectedRows {
   readonly order: RowOrder;
 }
 
+/** The server asks whether its plan uses a key. There are no indexes here, so naming a key's first column is enough. */
+function namesKey(where: Expression | undefined, relations: readonly Relation[]): boolean {
+  const keyColumns = relations.flatMap(({ stored }) => stored?.table.keys.map(({ parts }) => parts[0]!.column) ?? []);
+  const isKeyColumn = (part: Expression): boolean =>
+    part.kind === 'column' && keyColumns.some((name) => sameName(name, part.path.at(-1)!));
+  return where !== undefined && contains([where], isKeyColumn);
+}
+
 /** The scope of the statement's tables, and the rows that it selects of one of them. */
 function compileSelection(
   { source, where, orderBy, limit }: Selection,
@@ -53,6 +62,12 @@ function compileSelection(
   const rowsOf = ({ stored, alias }: Relation): SelectedRows => {
     if (!stored) throw sqlError('notUpdatable', `The target table ${alias} is not updatable`);
     const { rowId, table } = stored;
+    if (statement.session.variables.get('sql_safe_updates') && !limit && !namesKey(where, relations)) {
+      throw sqlError(
+        'unsafeUpdate',
+        'You are using safe update mode and you tried to update a table without a WHERE that uses a KEY column',
+      );
+    }
     const byKey = primaryKey(table).map(
       (name): Ordering => ({ expression: { kind: 'column', path: [alias, name] }, isDescending: false }),
     );

@@ -35,6 +35,7 @@ export const SESSION: FunctionTable = {
     nullary(() => constantValue(textConstant('root@localhost'))),
   ),
   CURRENT_USER: nullary(() => constantValue(textConstant('root@%'))),
+  CURRENT_ROLE: nullary(() => ({ ...constantValue({ type: stringType(128), data: null }), nullable: true })),
   VERSION: nullary(() => constantValue(textConstant(SERVER_VERSION))),
   CONNECTION_ID: nullary(({ session }) => known(session.options.connectionId ?? 0, UNSIGNED_BIGINT)),
   LAST_INSERT_ID: takes(0, 1, lastInsertId),

@@ -1,0 +1,115 @@
+import type { Cell } from '../compile/generated-rows.js';
+import type { SessionState } from '../session-state.js';
+import { RESERVED } from '../syntax/cursor.js';
+import { COLLATIONS, DEFAULT_COLLATION } from '../values/collation.js';
+import { type Setting, Variables } from '../variables.js';
+
+// The parts of information_schema that describe the server and not its tables. Dump programs and GUIs read them when
+// they connect, and stop at one that is missing.
+
+export const ROOT_ACCOUNT = 'root@%';
+export const PRIVILEGES = [
+  'ALTER',
+  'CREATE',
+  'CREATE TEMPORARY TABLES',
+  'CREATE VIEW',
+  'DELETE',
+  'DROP',
+  'INDEX',
+  'INSERT',
+  'LOCK TABLES',
+  'REFERENCES',
+  'SELECT',
+  'SHOW DATABASES',
+  'SHOW VIEW',
+  'UPDATE',
+];
+export const ENGINE_ROWS: Cell[][] = [['InnoDB', 'DEFAULT', 'Stands for DuckDB', 'YES', 'NO', 'YES']];
+
+const COLLATION_IDS = [45, 46, 1069, 1070];
+export const COLLATION_ROWS = COLLATIONS.map((name, index): Cell[] => [
+  ...[name, 'utf8mb4', COLLATION_IDS[index]],
+  ...[name === DEFAULT_COLLATION ? 'Yes' : '', 'Yes', 1],
+]);
+
+export function variableRows({ variables }: SessionState, isGlobal: boolean): [string, string][] {
+  const shown = (value: Setting): string => (typeof value === 'boolean' ? (value ? 'ON' : 'OFF') : String(value ?? ''));
+  return Variables.names.map((name) => [name, shown(variables.get(name, isGlobal))]);
+}
+
+export function statusRows({ shared }: SessionState): [string, string][] {
+  return [['Uptime', String(Math.floor((Date.now() - shared.startedAt) / 1000))]];
+}
+
+/** The column names, as `generatedRows` takes them, and the rows, if there are any. */
+export type ServerTable = readonly [columns: string, rows?: (session: SessionState) => Cell[][]];
+
+function settings(rows: (session: SessionState) => [string, string][]): ServerTable {
+  return [
+    'VARIABLE_NAME VARIABLE_VALUE',
+    (session) => rows(session).map(([name, value]) => [name.toUpperCase(), value]),
+  ];
+}
+
+export const CLIENT_SETTINGS = 'CHARACTER_SET_CLIENT COLLATION_CONNECTION';
+const DATA_TYPE = `DATA_TYPE #CHARACTER_MAXIMUM_LENGTH #CHARACTER_OCTET_LENGTH #NUMERIC_PRECISION #NUMERIC_SCALE
+  #DATETIME_PRECISION CHARACTER_SET_NAME COLLATION_NAME DTD_IDENTIFIER`;
+export const SIZES = `#TABLE_ROWS #AVG_ROW_LENGTH #DATA_LENGTH #MAX_DATA_LENGTH #INDEX_LENGTH #DATA_FREE CREATE_TIME UPDATE_TIME
+  CHECK_TIME #CHECKSUM`;
+
+export const SERVER_TABLES: Readonly<Record<string, ServerTable>> = {
+  ENGINES: ['ENGINE SUPPORT COMMENT TRANSACTIONS XA SAVEPOINTS', () => ENGINE_ROWS],
+  // RESERVED is MySQL's column. Connector/J asks for it.
+  KEYWORDS: ['WORD #RESERVED', () => [...RESERVED].map((word) => [word, 1])],
+  CHARACTER_SETS: [
+    'CHARACTER_SET_NAME DEFAULT_COLLATE_NAME DESCRIPTION #MAXLEN',
+    () => [['utf8mb4', DEFAULT_COLLATION, 'UTF-8 Unicode', 4]],
+  ],
+  COLLATIONS: ['COLLATION_NAME CHARACTER_SET_NAME #ID IS_DEFAULT IS_COMPILED #SORTLEN', () => COLLATION_ROWS],
+  COLLATION_CHARACTER_SET_APPLICABILITY: [
+    'COLLATION_NAME CHARACTER_SET_NAME FULL_COLLATION_NAME #ID IS_DEFAULT',
+    () => COLLATION_ROWS.map(([name, charset, id, isDefault]) => [name, charset, name, id, isDefault]),
+  ],
+  SESSION_VARIABLES: settings((session) => variableRows(session, false)),
+  GLOBAL_VARIABLES: settings((session) => variableRows(session, true)),
+  SESSION_STATUS: settings(statusRows),
+  GLOBAL_STATUS: settings(statusRows),
+  USER_PRIVILEGES: [
+    'GRANTEE TABLE_CATALOG PRIVILEGE_TYPE IS_GRANTABLE',
+    () => PRIVILEGES.map((privilege) => ["'root'@'%'", 'def', privilege, 'NO']),
+  ],
+  SCHEMA_PRIVILEGES: ['GRANTEE TABLE_CATALOG TABLE_SCHEMA PRIVILEGE_TYPE IS_GRANTABLE'],
+  TABLE_PRIVILEGES: ['GRANTEE TABLE_CATALOG TABLE_SCHEMA TABLE_NAME PRIVILEGE_TYPE IS_GRANTABLE'],
+  COLUMN_PRIVILEGES: ['GRANTEE TABLE_CATALOG TABLE_SCHEMA TABLE_NAME COLUMN_NAME PRIVILEGE_TYPE IS_GRANTABLE'],
+  // MySQL's alone. Its mysqldump reads it for every table.
+  COLUMN_STATISTICS: ['SCHEMA_NAME TABLE_NAME COLUMN_NAME HISTOGRAM'],
+  PLUGINS: [
+    `PLUGIN_NAME PLUGIN_VERSION PLUGIN_STATUS PLUGIN_TYPE PLUGIN_TYPE_VERSION PLUGIN_LIBRARY PLUGIN_LIBRARY_VERSION
+    PLUGIN_AUTHOR PLUGIN_DESCRIPTION PLUGIN_LICENSE LOAD_OPTION PLUGIN_MATURITY PLUGIN_AUTH_VERSION`,
+  ],
+  FILES: [
+    `#FILE_ID FILE_NAME FILE_TYPE TABLESPACE_NAME TABLE_CATALOG TABLE_SCHEMA TABLE_NAME LOGFILE_GROUP_NAME
+    #LOGFILE_GROUP_NUMBER ENGINE FULLTEXT_KEYS #DELETED_ROWS #UPDATE_COUNT #FREE_EXTENTS #TOTAL_EXTENTS #EXTENT_SIZE
+    #INITIAL_SIZE #MAXIMUM_SIZE #AUTOEXTEND_SIZE CREATION_TIME LAST_UPDATE_TIME LAST_ACCESS_TIME #RECOVER_TIME
+    #TRANSACTION_COUNTER #VERSION ROW_FORMAT ${SIZES} STATUS EXTRA`,
+  ],
+  ROUTINES: [
+    `SPECIFIC_NAME ROUTINE_CATALOG ROUTINE_SCHEMA ROUTINE_NAME ROUTINE_TYPE ${DATA_TYPE} ROUTINE_BODY ROUTINE_DEFINITION
+    EXTERNAL_NAME EXTERNAL_LANGUAGE PARAMETER_STYLE IS_DETERMINISTIC SQL_DATA_ACCESS SQL_PATH SECURITY_TYPE CREATED
+    LAST_ALTERED SQL_MODE ROUTINE_COMMENT DEFINER ${CLIENT_SETTINGS} DATABASE_COLLATION`,
+  ],
+  PARAMETERS: [
+    `SPECIFIC_CATALOG SPECIFIC_SCHEMA SPECIFIC_NAME #ORDINAL_POSITION PARAMETER_MODE PARAMETER_NAME ${DATA_TYPE} ROUTINE_TYPE`,
+  ],
+  TRIGGERS: [
+    `TRIGGER_CATALOG TRIGGER_SCHEMA TRIGGER_NAME EVENT_MANIPULATION EVENT_OBJECT_CATALOG EVENT_OBJECT_SCHEMA
+    EVENT_OBJECT_TABLE #ACTION_ORDER ACTION_CONDITION ACTION_STATEMENT ACTION_ORIENTATION ACTION_TIMING
+    ACTION_REFERENCE_OLD_TABLE ACTION_REFERENCE_NEW_TABLE ACTION_REFERENCE_OLD_ROW ACTION_REFERENCE_NEW_ROW CREATED
+    SQL_MODE DEFINER ${CLIENT_SETTINGS} DATABASE_COLLATION`,
+  ],
+  EVENTS: [
+    `EVENT_CATALOG EVENT_SCHEMA EVENT_NAME DEFINER TIME_ZONE EVENT_BODY EVENT_DEFINITION EVENT_TYPE EXECUTE_AT
+    INTERVAL_VALUE INTERVAL_FIELD SQL_MODE STARTS ENDS STATUS ON_COMPLETION CREATED LAST_ALTERED LAST_EXECUTED
+    EVENT_COMMENT #ORIGINATOR ${CLIENT_SETTINGS} DATABASE_COLLATION`,
+  ],
+};
