@@ -2,6 +2,7 @@ import type { Batch } from './batch.js';
 import type { Column } from './column.js';
 import type { Result } from './result.js';
 import type { SqlMode } from './sql/lexer.js';
+import type { SqlType } from './sql-type.js';
 
 /** A database: a real server, or the embedded one. */
 export interface Backend {
@@ -48,11 +49,22 @@ export interface Session {
   padsSpaces(collation: string): boolean;
   /** `table` is SQL text, such as `` shop.`order` ``. */
   tableFacts(table: string): Promise<TableFacts>;
-  /** Keeps all of the writes of `work` or none, in a transaction of its own or inside the open one. */
+  /**
+   * Makes `ROWHOOK_CALLBACK(id, key)` an expression of `type` in this session's SQL. Only the embedded database has it.
+   * `answer` gets the key's bytes, and gives the value as the text protocol prints it; both are latin1 strings. It may
+   * be asked more than once for a row. What it throws is the statement's error.
+   */
+  addCallback?(type: SqlType, answer: (key: string) => string | null): Callback;
+  /** Keeps all of the writes of `work` or none, in a transaction of its own or inside the open one. It nests. */
   atomically<T>(work: () => Promise<T>): Promise<T>;
   /** Makes the running statement, if there is one, fail soon with error 1317. */
   interrupt(): Promise<void>;
   close(): Promise<void>;
+}
+
+export interface Callback {
+  readonly id: number;
+  remove(): void;
 }
 
 export interface StagedRows {

@@ -1,5 +1,5 @@
 import { type SqlError, sqlError, type Warning } from '../../core/errors.js';
-import { BIGINT } from '../../core/sql-type.js';
+import { BIGINT, type SqlType } from '../../core/sql-type.js';
 import type { Rows } from './compile/rows.js';
 import type { EngineConnection } from './duckdb/engine-connection.js';
 import { type Catalog, DEFAULT_DATABASE } from './schema/catalog.js';
@@ -36,6 +36,7 @@ export class SessionState {
   readonly variables = new Variables();
   readonly userVariables = new Map<string, Constant>();
   readonly staged = new Map<string, Rows>();
+  readonly callbackTypes = new Map<number, SqlType>();
   readonly transaction: Transaction;
   temporaryTables: Table[] = [];
   database: string | undefined;

@@ -1,10 +1,11 @@
-import type { Session, StagedRows, TableFacts } from '../../core/backend.js';
+import type { Callback, Session, StagedRows, TableFacts } from '../../core/backend.js';
 import type { Batch } from '../../core/batch.js';
 import type { Column } from '../../core/column.js';
 import { type SqlError, sqlError, toSqlError } from '../../core/errors.js';
 import type { Result, RowsResult } from '../../core/result.js';
 import type { SqlMode } from '../../core/sql/lexer.js';
-import { familyOf } from '../../core/sql-type.js';
+import { familyOf, type SqlType } from '../../core/sql-type.js';
+import { storable } from './compile/functions/callback.js';
 import type { EngineConnection } from './duckdb/engine-connection.js';
 import { primaryKey } from './schema/definitions.js';
 import { type SessionOptions, SessionState, type SharedState } from './session-state.js';
@@ -157,9 +158,22 @@ export class EmbeddedSession implements Session {
     return { primaryKey: found.kind === 'table' ? primaryKey(found) : [], isTransactional: true };
   }
 
+  addCallback(type: SqlType, answer: (key: string) => string | null): Callback {
+    const { connection, callbackTypes } = this.#state;
+    const { id, remove } = connection.addCallback(storable(answer, type));
+    callbackTypes.set(id, type);
+    return {
+      id,
+      remove(): void {
+        callbackTypes.delete(id);
+        remove();
+      },
+    };
+  }
+
   async atomically<T>(work: () => Promise<T>): Promise<T> {
     await this.#run(async () => {});
-    return this.#state.transaction.writing(async () => {
+    return this.#state.transaction.writingSeveral(async () => {
       const result = await work();
       // Closing has rolled the writes back, which must not pass for a commit.
       if (this.#closing) throw closedError();

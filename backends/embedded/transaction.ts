@@ -40,6 +40,8 @@ export class Transaction {
   #journalBytes = 0;
   #writes = 0;
   #depth = 0;
+  /** How many calls of `writingSeveral` are under way. */
+  #groups = 0;
   #isWriting = false;
   #locksTables = false;
   #isLost = false;
@@ -53,7 +55,7 @@ export class Transaction {
 
   /** Whether writes are being kept for a replay. */
   get #isRecording(): boolean {
-    return this.isOpen && this.#journalBytes <= MAX_JOURNAL_BYTES;
+    return (this.isOpen || this.#groups > 0) && this.#journalBytes <= MAX_JOURNAL_BYTES;
   }
 
   interrupt(): void {
@@ -106,6 +108,24 @@ export class Transaction {
       await (isWhole ? this.rollback() : this.#rewind(mark));
       throw error;
     }
+  }
+
+  /** Like `writing`, for several statements: one that fails is undone alone, also outside a transaction. */
+  async writingSeveral<T>(work: () => Promise<T>): Promise<T> {
+    this.#groups++;
+    try {
+      return await this.writing(work);
+    } finally {
+      this.#groups--;
+    }
+  }
+
+  /** For a locking read: waits for the writer and then sees its rows. An open transaction keeps the lock. */
+  async lockRows(): Promise<void> {
+    this.#refuseIfLost();
+    if (!this.#variables.get('autocommit')) this.isOpen = true;
+    await this.#startWriting();
+    if (!this.isOpen && this.#depth === 0) await this.commit();
   }
 
   /** Runs SQL that changes a table, and returns the number of rows. It must give the same result if it is run again. */

@@ -19,6 +19,10 @@ export function isVolatile(sql: string): boolean {
   return /\b(?:random|uuid)\(\)/.test(sql);
 }
 
+function isCheapToRepeat(sql: string): boolean {
+  return sql.length <= MAX_REPEATED_LENGTH && !isVolatile(sql) && !/\b(?:host_callback|sha256)\(/.test(sql);
+}
+
 /**
  * For SQL that uses its operands more than once. Long ones are bound to a name, or else nested calls would make the
  * text grow exponentially. `build` must use nothing but the operands that it is given and literals.
@@ -28,7 +32,7 @@ export function reusing<const Operands extends readonly string[]>(
   build: (...names: { -readonly [Index in keyof Operands]: string }) => string,
 ): string;
 export function reusing(operands: readonly string[], build: (...names: string[]) => string): string {
-  if (operands.every((sql) => sql.length <= MAX_REPEATED_LENGTH && !isVolatile(sql))) return `(${build(...operands)})`;
+  if (operands.every(isCheapToRepeat)) return `(${build(...operands)})`;
   const fields = operands.map((sql, index) => `f${index} := ${sql}`).join(', ');
   return `list_transform([struct_pack(${fields})], lambda v: ${build(...operands.map((_, index) => `v['f${index}']`))})[1]`;
 }

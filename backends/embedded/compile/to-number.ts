@@ -81,13 +81,23 @@ export function asDouble(value: Value): string {
 
 /** A HUGEINT between the smallest BIGINT and the largest BIGINT UNSIGNED, rounded as MySQL rounds each type. */
 export function asWideInteger(value: Value): string {
-  if (isSpeltNumber(value)) return castSql(integerIn(value.sql, IS_STRICT), 'HUGEINT');
+  if (isSpeltNumber(value)) return speltInteger(value);
   const number = asNumber(value);
   if (kindOf(number) === 'integer') return castSql(number.sql, 'HUGEINT');
   return reusing(
     [number.sql],
     (x) =>
       `CASE WHEN ${x} <= -9223372036854775808 THEN -9223372036854775808 WHEN ${x} >= 18446744073709551615 THEN 18446744073709551615 ELSE CAST(${x} AS HUGEINT) END`,
+  );
+}
+
+function speltInteger(value: Value): string {
+  const general = (text: string): string => castSql(integerIn(text, IS_STRICT), 'HUGEINT');
+  if (kindOf(value) !== 'text') return general(value.sql);
+  return reusing(
+    [value.sql],
+    (x) =>
+      `CASE WHEN regexp_full_match(${x}, '-?[0-9]{1,18}|[0-8][0-9]{18}') THEN CAST(CAST(${x} AS BIGINT) AS HUGEINT) ELSE ${general(x)} END`,
   );
 }
 

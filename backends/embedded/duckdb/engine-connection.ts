@@ -1,11 +1,13 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import duckdb, { type Connection, type DataChunk, type Result } from '@duckdb/node-bindings';
+import type { Callback } from '../../../core/backend.js';
 import { BATCH_BYTES, type Batch, batchBytes } from '../../../core/batch.js';
 import { batchValues, type Value } from '../../../core/cells.js';
 import { isError, type SqlError, sqlError } from '../../../core/errors.js';
 import type { SqlType } from '../../../core/sql-type.js';
 import { sliceBatch } from '../../../core/vector-builder.js';
 import { engineError } from './engine-error.js';
+import { type Answer, addCallback } from './host-functions.js';
 import { plainTypes, readChunk } from './read-chunk.js';
 import { CHUNK_ROWS, writeChunk } from './write-chunk.js';
 
@@ -27,6 +29,8 @@ export class EngineConnection {
   #isShielded = false;
   #isBusy = false;
   #inTransaction = false;
+  /** What a callback has thrown in the running query. DuckDB hands on only an error's text. */
+  #thrown: SqlError | undefined;
 
   constructor(connection: Connection) {
     this.#connection = connection;
@@ -34,6 +38,13 @@ export class EngineConnection {
 
   get inTransaction(): boolean {
     return this.#inTransaction;
+  }
+
+  /** A query of this connection that calls it fails with the very error that `answer` throws. */
+  addCallback(answer: Answer): Callback {
+    return addCallback(answer, (error) => {
+      this.#thrown ??= error;
+    });
   }
 
   /** Returns the number of rows changed. */
@@ -178,6 +189,7 @@ export class EngineConnection {
         yield* splitBatch(batch);
       }
       this.#checkInterrupt();
+      if (this.#thrown) throw this.#thrown;
       // The bindings report an error in the middle of a result as its end. Only the transaction's state tells.
       if (!(await this.isHealthy()))
         throw await this.#findError(sql, ownsTransaction ? () => this.rollback() : recover);
@@ -189,6 +201,7 @@ export class EngineConnection {
   }
 
   async #start(sql: string): Promise<Result> {
+    this.#thrown = undefined;
     const statement = await this.#call(() => duckdb.prepare(this.#connection, sql));
     try {
       return await this.#call(() => duckdb.execute_prepared_streaming(statement));
@@ -213,6 +226,7 @@ export class EngineConnection {
   }
 
   #query(sql: string): Promise<Result> {
+    this.#thrown = undefined;
     return this.#call(() => duckdb.query(this.#connection, sql));
   }
 
@@ -222,7 +236,7 @@ export class EngineConnection {
     try {
       return await work();
     } catch (error) {
-      throw engineError(error);
+      throw this.#thrown ?? engineError(error);
     } finally {
       this.#isBusy = false;
     }

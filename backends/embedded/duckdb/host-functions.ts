@@ -1,7 +1,8 @@
 import duckdb, { type Connection, type DataChunk, type Vector as EngineVector } from '@duckdb/node-bindings';
+import type { Callback } from '../../../core/backend.js';
 import type { Vector } from '../../../core/batch.js';
 import { bytesAt, integerAt } from '../../../core/cells.js';
-import { toSqlError } from '../../../core/errors.js';
+import { type SqlError, sqlError, toSqlError } from '../../../core/errors.js';
 import { LONGBLOB, LONGTEXT, type SqlType } from '../../../core/sql-type.js';
 import { VectorBuilder } from '../../../core/vector-builder.js';
 import { encodeError } from './engine-error.js';
@@ -37,19 +38,39 @@ export function hostFunction<Args extends Argument[]>(
   return (...args) => `host_${returns}(${[id, ...args].join(', ')})`;
 }
 
+/** Takes and gives bytes as latin1 strings. */
+export type Answer = (key: string) => string | null;
+
+const callbacks = new Map<number, { readonly answer: Answer; onError(error: SqlError): void }>();
+let lastCallback = 0;
+
+/** Unlike a host function, a callback comes and goes, and DuckDB never folds or shares its calls. */
+export function addCallback(answer: Answer, onError: (error: SqlError) => void): Callback {
+  const id = ++lastCallback;
+  callbacks.set(id, { answer, onError });
+  return { id, remove: () => void callbacks.delete(id) };
+}
+
+/** The key and the result are BLOBs. */
+export function callbackSql(id: number, key: string): string {
+  return `host_callback(CAST(${id} AS BIGINT), ${key})`;
+}
+
 export function registerHostFunctions(connection: Connection): void {
-  for (const [name, id, type] of [
-    ['host_text', duckdb.Type.VARCHAR, LONGTEXT],
-    ['host_bytes', duckdb.Type.BLOB, LONGBLOB],
+  for (const [name, returns, run] of [
+    ['host_text', duckdb.Type.VARCHAR, (input: DataChunk, output: EngineVector) => runChunk(input, output, LONGTEXT)],
+    ['host_bytes', duckdb.Type.BLOB, (input: DataChunk, output: EngineVector) => runChunk(input, output, LONGBLOB)],
+    ['host_callback', duckdb.Type.BLOB, answerChunk],
   ] as const) {
     const definition = duckdb.create_scalar_function();
     duckdb.scalar_function_set_name(definition, name);
     duckdb.scalar_function_set_varargs(definition, duckdb.create_logical_type(duckdb.Type.ANY));
-    duckdb.scalar_function_set_return_type(definition, duckdb.create_logical_type(id));
+    duckdb.scalar_function_set_return_type(definition, duckdb.create_logical_type(returns));
     duckdb.scalar_function_set_special_handling(definition);
+    if (run === answerChunk) duckdb.scalar_function_set_volatile(definition);
     duckdb.scalar_function_set_function(definition, (info, input, output) => {
       try {
-        runChunk(input, output, type);
+        run(input, output);
       } catch (error) {
         duckdb.scalar_function_set_error(info, encodeError(toSqlError(error)));
       }
@@ -57,6 +78,30 @@ export function registerHostFunctions(connection: Connection): void {
     duckdb.register_scalar_function(connection, definition);
     duckdb.destroy_scalar_function_sync(definition);
   }
+}
+
+function answerChunk(input: DataChunk, output: EngineVector): void {
+  const { rows, vectors } = readChunk(input, plainTypes(input));
+  const [ids, keys] = vectors;
+  if (rows === 0 || ids?.kind !== 'int') return;
+  const callback = callbacks.get(Number(integerAt(ids, 0, false)));
+  if (!callback) throw sqlError('interrupted', 'The statement outlived a routine that it calls');
+  const results = new VectorBuilder(LONGBLOB, rows);
+  try {
+    for (let row = 0; row < rows; row++) {
+      const hasKey = keys?.kind === 'bytes' && !keys.nulls[row];
+      const text = hasKey
+        ? callback.answer(keys.data.toString('latin1', keys.offsets[row], keys.offsets[row + 1]))
+        : null;
+      if (text === null) results.addNull();
+      else results.commit(results.reserve(text.length).write(text, results.bytes, 'latin1'));
+    }
+  } catch (thrown) {
+    const error = toSqlError(thrown);
+    callback.onError(error);
+    throw error;
+  }
+  writeVector(output, results.finish(), LONGBLOB);
 }
 
 function runChunk(input: DataChunk, output: EngineVector, type: SqlType): void {

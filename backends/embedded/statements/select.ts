@@ -38,9 +38,7 @@ export async function runSelect(parser: Parser, statement: Statement): Promise<R
   const { query: tree, assigned } = withoutAssignments(parser.query());
   parser.expectEnd();
   const { session } = statement;
-  if (parser.locksRows && (session.transaction.isOpen || !session.variables.get('autocommit'))) {
-    await session.transaction.writing(async () => {});
-  }
+  if (parser.locksRows) await session.transaction.lockRows();
   let query = compileQuery(tree, emptyScope(statement));
   if (
     [...assigned.values()].some((name) => statement.variablesRead.has(name)) &&

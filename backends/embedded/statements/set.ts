@@ -27,6 +27,7 @@ export async function runDo(parser: Parser, statement: Statement): Promise<Resul
   parser.expect('DO');
   const expressions = parser.expressions();
   parser.expectEnd();
+  if (parser.locksRows) await statement.session.transaction.lockRows();
   await statement.evaluate(expressions.map((expression) => compileExpression(expression, emptyScope(statement))));
   return okResult();
 }
@@ -38,6 +39,7 @@ export async function runSet(parser: Parser, statement: Statement): Promise<Resu
   const { session } = statement;
   const items = parser.list(() => readItem(parser, session));
   parser.expectEnd();
+  if (parser.locksRows) await session.transaction.lockRows();
   const given = items.flatMap(([expression]) =>
     expression ? [compileExpression(expression, emptyScope(statement))] : [],
   );

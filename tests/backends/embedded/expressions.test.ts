@@ -59,6 +59,7 @@ const MATRIX = {
   ],
   'one string': [
     `LOWER(A); TRIM(A); LTRIM(A); RTRIM(A); REVERSE(A); ASCII(A); ORD(A); BIT_LENGTH(A); MD5(A); SHA1(A); SHA2(A, 256);
+    CONV(A, 16, 10); CAST(CONV(LEFT(SHA2(CONCAT(_binary'<', A), 256), 15), 16, 10) AS SIGNED); CONV(LEFT(MD5(A), 16), 16, 10);
     CRC32(A); QUOTE(A); TO_BASE64(A); FROM_BASE64(TO_BASE64(A)); UNHEX(A); BINARY A; A REGEXP '^[[:alpha:]]+\\\\s?';
     REGEXP_REPLACE(A, '(a|1)', '<\\\\1>'); REGEXP_SUBSTR(A, '\\\\w+'); REGEXP_INSTR(A, '[bC2]'); A LIKE '_n%'; JSON_VALID(A)`,
     STRINGS,

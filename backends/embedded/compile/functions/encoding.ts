@@ -114,16 +114,23 @@ function makeSet([bits, ...items]: readonly Value[]): Value {
   });
 }
 
+function digitsOf(value: Value): string {
+  return value.type.name === 'BIT' || value.constant?.isHex ? castSql(asBits(value), 'VARCHAR') : asText(value).sql;
+}
+
 function inBase(value: Value, from: string, to: string): Value {
-  return textValue(
-    convertBase(
-      value.type.name === 'BIT' || value.constant?.isHex ? castSql(asBits(value), 'VARCHAR') : asText(value).sql,
-      from,
-      to,
-    ),
-    65,
-    [],
+  return textValue(convertBase(digitsOf(value), from, to), 65, []);
+}
+
+/** `CONV(LEFT(hash, 15), 16, 10)` is how SQL makes a number of a hash, so it stays inside DuckDB. */
+function conv(value: Value, from: Value, to: Value): Value {
+  if (constantNumber(from) !== 16 || constantNumber(to) !== 10) return inBase(value, asCount(from), asCount(to));
+  const sql = reusing(
+    [digitsOf(value)],
+    (x) =>
+      `CASE WHEN regexp_full_match(${x}, '[0-9a-fA-F]{1,16}') THEN CAST(CAST('0x' || ${x} AS UBIGINT) AS VARCHAR) ELSE ${convertBase(x, '16', '10')} END`,
   );
+  return textValue(sql, 65, []);
 }
 
 function format([value, places, locale]: readonly Value[]): Value {
@@ -166,9 +173,11 @@ export const ENCODING: FunctionTable = {
     'SHA, SHA1',
     unary((a) => textValue(`sha1(${asBytes(a)})`, 40, [])),
   ),
-  SHA2: binary((a, bits) => textValue(sha2(asBytes(a), asCount(bits)), 128, [])),
+  SHA2: binary((a, bits) =>
+    textValue(constantNumber(bits) === 256 ? `sha256(${asBytes(a)})` : sha2(asBytes(a), asCount(bits)), 128, []),
+  ),
   CRC32: unary((a) => computed(castSql(crc32(asBytes(a)), 'UINTEGER'), sqlType('INT', { unsigned: true }), [a])),
-  CONV: ternary((a, from, to) => inBase(a, asCount(from), asCount(to))),
+  CONV: ternary(conv),
   BIN: unary((a) => inBase(a, '10', '2')),
   OCT: unary((a) => inBase(a, '10', '8')),
   FORMAT: takes(2, 3, format),

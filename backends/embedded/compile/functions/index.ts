@@ -2,6 +2,7 @@ import { sqlError } from '../../../../core/errors.js';
 import type { Call } from '../../syntax/tree.js';
 import { ARITHMETIC } from './arithmetic.js';
 import { BITS } from './bits.js';
+import { CALLBACK } from './callback.js';
 import { CLOCK } from './clock.js';
 import { CONVERSIONS } from './conversions.js';
 import { DATE_ARITHMETIC } from './date-arithmetic.js';
@@ -26,6 +27,7 @@ export function findFunction(
     Object.entries({
       ...ARITHMETIC,
       ...BITS,
+      ...CALLBACK,
       ...CLOCK,
       ...LOGIC,
       ...TEXT_SEARCH,

@@ -8,7 +8,7 @@ import { isAsciiSql } from '../keys.js';
 import { integerValue } from '../number-type.js';
 import { reusing } from '../sql-text.js';
 import { asCount } from '../to-number.js';
-import { asBytes, isBytes, maxLength, textValue } from '../to-string.js';
+import { asBytes, bytesValue, isBytes, maxBytes, maxLength, textValue } from '../to-string.js';
 import { constantNumber, constantValue, kindOf, type Value } from '../value.js';
 import { binary, type FunctionTable, MANY, named, takes, ternary, unary } from './definition.js';
 import { onStrings } from './on-strings.js';
@@ -158,7 +158,12 @@ function concatenated(parts: readonly string[]): string {
 
 export const TEXT: FunctionTable = {
   CONCAT: takes(1, MANY, (args) =>
-    onStrings(args, (...texts) => textValue(concatenated(texts.map(({ sql }) => sql)), totalLength(texts), texts)),
+    args.some(isBytes)
+      ? bytesValue(
+          concatenated(args.map(asBytes)),
+          args.reduce((sum, value) => sum + maxBytes(value), 0),
+        )
+      : onStrings(args, (...texts) => textValue(concatenated(texts.map(({ sql }) => sql)), totalLength(texts), texts)),
   ),
   CONCAT_WS: takes(2, MANY, (args) =>
     onStrings(args, (...texts) =>
