@@ -80,6 +80,7 @@ const ERRORS = {
   deadlock: [1213, '40001'],
   wrongUsage: [1221, 'HY000'],
   unionColumnCount: [1222, '21000'],
+  accountLimit: [1226, '42000'],
   privilegeNeeded: [1227, '42000'],
   wrongVariableValue: [1231, '42000'],
   notSupported: [1235, '42000'],

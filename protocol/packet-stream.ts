@@ -41,6 +41,11 @@ export class PacketStream {
     return this.#hasEnded;
   }
 
+  /** Why it ended, if that was an error. */
+  get cause(): Error | undefined {
+    return this.#cause;
+  }
+
   /** Whether the peer is behind with reading. */
   get isCongested(): boolean {
     return this.#stream.writableNeedDrain;

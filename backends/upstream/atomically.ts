@@ -13,8 +13,9 @@ export async function atomically<T>(session: OwnStatements, work: () => Promise<
   }
   // START TRANSACTION would release the client's LOCK TABLES.
   await session.run('SET autocommit = 0');
-  const ending = (verb: string): string[] => [`${verb} AND NO CHAIN NO RELEASE`, 'SET autocommit = 1'];
-  return bracket(session, work, ending('COMMIT'), ending('ROLLBACK'));
+  // This SET commits. After a COMMIT it could still fail, and the client would get an error for a write that was kept.
+  const commit = 'SET autocommit = 1';
+  return bracket(session, work, [commit], ['ROLLBACK AND NO CHAIN NO RELEASE', commit]);
 }
 
 async function bracket<T>(

@@ -52,6 +52,7 @@ export async function stage(
     if (isError(error, 'interrupted', 'timeout', 'networkRead')) throw error;
     const inlined = inline(maxBytes);
     if (inlined) return { from: inlined, drop: async () => {} };
+    if (isError(error, 'accountLimit')) throw error;
     const what = canInline(columns, session.sqlMode)
       ? `over ${maxBytes / 2 ** 20} MiB of rows, an invalid date or JSON with long numbers`
       : 'these rows';
@@ -61,7 +62,7 @@ export async function stage(
         `database, outside a read-only transaction. The server said: ${messageOf(error)}`,
     );
   }
-  const staged = { from, drop: () => dropTables(session, [from, ...session.staged.remove(from)]) };
+  const staged = { from, drop: () => session.dropTables([from, ...session.staged.remove(from)]) };
   if (session.flavor === 'mysql')
     session.staged.add(from, { copy: () => copy(session, from), inline: () => inline(maxBytes) });
   try {
@@ -81,17 +82,13 @@ function newTableName(): string {
   return `rowhook_${randomBytes(8).toString('hex')}`;
 }
 
-function dropTables(session: UpstreamSession, tables: readonly string[]): Promise<void> {
-  return session.cleanUp(`DROP TEMPORARY TABLE IF EXISTS ${tables.join(', ')}`);
-}
-
 async function copy(session: UpstreamSession, table: string): Promise<string> {
   const name = newTableName();
   await session.run(`CREATE TEMPORARY TABLE ${name} LIKE ${table}`);
   try {
     await insert(session, name, Buffer.from(`SELECT * FROM ${table}`));
   } catch (error) {
-    await dropTables(session, [name]);
+    await session.dropTables([name]);
     throw error;
   }
   return name;

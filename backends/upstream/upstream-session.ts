@@ -30,6 +30,7 @@ export class UpstreamSession implements Session {
   readonly serverVersion: string;
   readonly settings: ConnectionSettings;
   readonly staged = new StagedTables();
+  readonly #undropped: string[] = [];
   readonly #server: UpstreamServer;
   readonly #channel: CommandChannel;
   readonly #version: NonNullable<SqlMode['server']>;
@@ -126,6 +127,21 @@ export class UpstreamSession implements Session {
     } catch (error) {
       // 1305 says that the savepoint has gone with its transaction, as after a deadlock.
       if (!isError(error, 'unknownRoutine')) this.#channel.stream.destroy(toSqlError(error));
+    }
+  }
+
+  /**
+   * Drops temporary tables of ours, and never throws. `MAX_UPDATES_PER_HOUR` counts a DROP too. The tables harm nobody,
+   * so they then wait for the next call.
+   */
+  async dropTables(tables: readonly string[]): Promise<void> {
+    const all = [...this.#undropped.splice(0), ...tables];
+    const sql = `DROP TEMPORARY TABLE IF EXISTS ${all.join(', ')}`;
+    try {
+      await this.run(sql);
+    } catch (error) {
+      if (isError(error, 'accountLimit')) this.#undropped.push(...all);
+      else await this.cleanUp(sql);
     }
   }
 

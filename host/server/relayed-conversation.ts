@@ -4,7 +4,7 @@ import type { UpstreamLink } from '../../backends/upstream/upstream-link.js';
 import type { UpstreamServer } from '../../backends/upstream/upstream-server.js';
 import { UpstreamSession } from '../../backends/upstream/upstream-session.js';
 import type { Charset } from '../../core/charset.js';
-import { sqlError } from '../../core/errors.js';
+import { isError, sqlError } from '../../core/errors.js';
 import type { Result } from '../../core/result.js';
 import { splitStatements } from '../../core/sql/statement-end.js';
 import { COMMAND, LAST_STATEMENT, STATUS } from '../../protocol/constants.js';
@@ -46,7 +46,10 @@ export class RelayedConversation extends Conversation {
     this.prepared = new PreparedStatements(this, FIRST_OWN_STATEMENT, (sql, signal) => this.#runPrepared(sql, signal));
     this.#relay = new Relay(client, link, this.session);
     link.stream.ended.then(() => {
-      this.abort(sqlError('networkRead', `Lost the connection to the upstream at ${link.address.label}`));
+      const { cause } = link.stream;
+      // Past MAX_QUERIES_PER_HOUR a plan cannot be rolled back, except by hanging up.
+      if (isError(cause, 'accountLimit')) this.abort(cause);
+      else this.abort(sqlError('networkRead', `Lost the connection to the upstream at ${link.address.label}`));
     });
   }
 

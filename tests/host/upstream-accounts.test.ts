@@ -77,6 +77,41 @@ describe.skipIf(!hasUpstream)('in front of a server', () => {
     expect(await codeOf(client, 'SELECT inc(1) FROM mysql.user')).toBe(1142);
   });
 
+  test.each([1, 2, 3, 4])('MAX_UPDATES_PER_HOUR %i is an ordinary error at any step', async (limit) => {
+    const user = `sparing${limit}`;
+    await host.client.query(`CREATE TABLE ${user} (id INT PRIMARY KEY, n INT) SELECT id, 0 AS n FROM big LIMIT 2000`);
+    await host.client.query("CREATE OR REPLACE PROCEDURE same LANGUAGE LUA AS ''");
+    await host.client.query(`CREATE USER ${user}@localhost WITH MAX_UPDATES_PER_HOUR ${limit}`);
+    await host.client.query(`GRANT ALL ON test.* TO ${user}@localhost`);
+    const client = await host.connect({ user });
+    const codes = [];
+    for (const sql of [
+      `SELECT COUNT(*) FROM (SELECT * FROM ${user} PROCEDURE same()) AS staged`,
+      ...Array(5).fill(`UPDATE ${user} SET n = inc(n)`),
+      'SELECT COUNT(*) FROM (SELECT * FROM big PROCEDURE same()) AS staged',
+    ]) {
+      codes.push(await codeOf(client, sql));
+    }
+    expect(codes.join()).toMatch(/^(0,)*(1226,)+1226$/);
+    const updates = String(codes.slice(1).filter((code) => code === 0).length);
+    const state = `SELECT MIN(n), MAX(n), @@autocommit + 0 FROM ${user}`;
+    expect(await rowsOf(client, state)).toEqual([[updates, updates, '1']]);
+  });
+
+  test('MAX_QUERIES_PER_HOUR reaches the client at any step, and leaves no write half done', async () => {
+    await host.client.query('CREATE TABLE counted (id INT PRIMARY KEY, n INT) SELECT id, 0 AS n FROM big LIMIT 2000');
+    let updates = 0;
+    for (let limit = 1; updates === 0; limit++) {
+      await host.client.query(`CREATE USER asker${limit}@localhost WITH MAX_QUERIES_PER_HOUR ${limit}`);
+      await host.client.query(`GRANT ALL ON test.* TO asker${limit}@localhost`);
+      const code = await codeOf(await host.connect({ user: `asker${limit}` }), 'UPDATE counted SET n = inc(n)');
+      expect([0, 1226], `with a limit of ${limit}`).toContain(code);
+      if (code === 0) updates++;
+      const state = await rowsOf(host.client, 'SELECT MIN(n), MAX(n) FROM counted FOR UPDATE');
+      expect(state, `with a limit of ${limit}`).toEqual([[`${updates}`, `${updates}`]]);
+    }
+  });
+
   test('conditions without calls run in the database, as EXPLAIN shows', async () => {
     const query = 'SELECT id FROM big WHERE inc(id) > 11 AND id BETWEEN 10 AND 12';
     expect((await host.rows(`EXPLAIN ${query}`)).map((row) => row.slice(1))).toEqual([
