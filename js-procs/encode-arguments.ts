@@ -4,7 +4,7 @@ import { integerAt } from '../core/cells.js';
 import { decimalAsShortNumber } from '../core/decimal-text.js';
 import { familyOf, type SqlType } from '../core/sql-type.js';
 import { escapedText } from '../procedures/sandbox/escaped-text.js';
-import type { DriverArgument, InputCells } from '../procedures/sandbox/sandbox.js';
+import { type DriverArgument, type InputCells, isCells } from '../procedures/sandbox/sandbox.js';
 import { MessageWriter } from './message-writer.js';
 
 const writer = new MessageWriter();
@@ -24,10 +24,6 @@ export function encodeArguments(values: readonly DriverArgument[]): ArrayBufferL
     }
   }
   return writer.end();
-}
-
-function isCells(value: DriverArgument): value is InputCells {
-  return typeof value === 'object' && 'batch' in value;
 }
 
 function writeRows({ columns, batch }: InputCells): void {

@@ -1,9 +1,8 @@
 import type { SandboxHost } from '../procedures/sandbox/sandbox.js';
 import { confusedDriver, type QuickJsHeap, type Slot } from './quickjs-heap.js';
 import { RowReader } from './row-reader.js';
-import { reportOf } from './thrown.js';
 
-const [REQUEST, CELL] = [0, 1];
+const [REQUEST, CELL, COMPILE] = [0, 1, 3];
 
 /** Serves the calls that guest/host.js describes, for one use of a script. */
 export class HostCalls {
@@ -17,12 +16,13 @@ export class HostCalls {
     this.host = host;
   }
 
-  /** The arguments lie side by side from `first` on. Returns an answer, or whether a cell or a row was sent. */
-  serve(first: Slot): readonly string[] | boolean {
+  /** The arguments lie side by side from `first` on. Returns an answer, a file to compile, or whether a cell or a row was sent. */
+  serve(first: Slot): readonly string[] | string | boolean {
     const heap = this.#heap;
     const kind = heap.smallInteger(first);
     const subject = first + 2;
-    if (kind === REQUEST) return this.#request(heap.text(subject), heap.texts(first + 4));
+    if (kind === REQUEST) return this.host.request(heap.text(subject), heap.texts(first + 4));
+    if (kind === COMPILE) return heap.text(subject);
     const isPrepared = heap.smallInteger(first + 4) !== 0;
     if (kind === CELL) {
       if (!isPrepared && !heap.isCell(subject)) return false;
@@ -34,9 +34,5 @@ export class HostCalls {
     if (isSent) this.#rows = rows;
     else if (isPrepared) throw confusedDriver();
     return isSent;
-  }
-
-  #request(name: string, texts: readonly string[]): readonly string[] {
-    return this.host.request(name, name === 'rowFailed' ? [texts[0] ?? '', ...reportOf(texts.slice(1))] : texts);
   }
 }

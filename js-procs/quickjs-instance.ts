@@ -9,14 +9,17 @@ import {
   type QuickJSHandle,
   RELEASE_SYNC,
 } from 'quickjs-emscripten';
-import { MemorySnapshot } from '../procedures/sandbox/memory-snapshot.js';
+import { MemoryImage } from '../procedures/sandbox/memory-image.js';
+import { OutOfMemory } from '../procedures/sandbox/sandbox.js';
 import { QuickJsHeap, type Slot } from './quickjs-heap.js';
 
 const PAGE_BYTES = 1 << 16;
-/** These three are fixed by the build. */
+/** These four are fixed by the build. */
 const INITIAL_PAGES = 256;
 const MAX_PAGES = 32768;
 const C_STACK_BYTES = 5 << 20;
+/** Where `sbrk` keeps the end of the heap. */
+const HEAP_END_ADDRESS = 86_864;
 /** With more, Node's own stack would overflow first. It is enough for about 1,400 nested calls. */
 const SCRIPT_STACK_BYTES = 256 << 10;
 /** More than all that is allocated before the runtime. */
@@ -45,13 +48,20 @@ class CappedMemory extends WebAssembly.Memory {
 interface HostLink {
   /** Takes the context and the arguments' address, and returns the address of a new value, or 0 for `undefined`. */
   onCall(context: JSContextPointer, args: number): number;
+  hasReadClock: boolean;
+  /** Emscripten's way to grow the memory, which also renews its views. */
+  resize(bytes: number): boolean;
 }
 
-/** Replaces two of the functions that the WebAssembly module imports, under the names that they have in this build. */
+/** Replaces three of the functions that the WebAssembly module imports, under the names that they have in this build. */
 function ownImports(memory: WebAssembly.Memory, link: HostLink): Record<string, unknown> {
   return {
     // `localtime`, of which QuickJS reads only the offset. In any zone but UTC, `new Date(cell)` depends on the machine.
     m: (_: bigint, fields: number) => new DataView(memory.buffer).setInt32(fields + TM_GMTOFF, 0),
+    p: () => {
+      link.hasReadClock = true;
+      return Date.now();
+    },
     // The call to a host function. The library's takes microseconds, and lets the script catch what the host throws.
     s: (context: JSContextPointer, _this: number, _count: number, args: number) => link.onCall(context, args),
   };
@@ -70,12 +80,13 @@ export class QuickJsInstance {
     const pages = Math.ceil((C_STACK_BYTES + memoryBytes) / PAGE_BYTES);
     const maximum = Math.min(Math.max(pages, INITIAL_PAGES + 1), MAX_PAGES);
     const wasmMemory = new CappedMemory({ initial: INITIAL_PAGES, maximum });
-    const link: HostLink = { onCall: () => 0 };
+    const link: HostLink = { onCall: () => 0, hasReadClock: false, resize: () => false };
     const module = await newQuickJSWASMModuleFromVariant(
       newVariant(RELEASE_SYNC, {
         wasmMemory,
         emscriptenModule: {
           instantiateWasm(imports, onSuccess) {
+            link.resize = imports.a!.k as HostLink['resize'];
             const instance = new WebAssembly.Instance(WASM_MODULE, {
               a: { ...imports.a, ...ownImports(wasmMemory, link) },
             });
@@ -114,9 +125,29 @@ export class QuickJsInstance {
     return this.context.newFunction('host', () => {});
   }
 
+  /** Whether the clock was read since the last `restore`. */
+  get hasReadClock(): boolean {
+    return this.#link.hasReadClock;
+  }
+
+  get heapEnd(): number {
+    return new DataView(this.memory.buffer).getUint32(HEAP_END_ADDRESS, true);
+  }
+
   /** Handles made before this stay good after a restore. Those made later are simply dropped. */
-  snapshot(): MemorySnapshot {
+  image(): MemoryImage {
     const first = this.#firstAllocation;
-    return new MemorySnapshot(this.memory, { dataEnd: first - C_STACK_BYTES, heapStart: first - HEAP_MARGIN_BYTES });
+    const { heapEnd } = this;
+    return new MemoryImage(this.memory, {
+      dataEnd: first - C_STACK_BYTES,
+      heapStart: first - HEAP_MARGIN_BYTES,
+      heapEnd,
+    });
+  }
+
+  restore(image: MemoryImage): void {
+    if (image.end > this.memory.buffer.byteLength && !this.#link.resize(image.end)) throw new OutOfMemory();
+    image.copyTo(this.memory);
+    this.#link.hasReadClock = false;
   }
 }

@@ -1,6 +1,6 @@
-import { readFileSync } from 'node:fs';
 import type { QuickJSContext, QuickJSHandle } from 'quickjs-emscripten';
-import type { MemorySnapshot } from '../procedures/sandbox/memory-snapshot.js';
+import type { RoutineDefinition } from '../procedures/language.js';
+import type { MemoryImage } from '../procedures/sandbox/memory-image.js';
 import {
   type DriverArgument,
   type DriverEntry,
@@ -9,82 +9,104 @@ import {
   OutOfMemory,
   type Sandbox,
   type SandboxHost,
-  type ScriptSource,
 } from '../procedures/sandbox/sandbox.js';
 import { Spares } from '../procedures/sandbox/spares.js';
 import { encodeArguments } from './encode-arguments.js';
+import { readGuestFile, resolveGuestFile } from './guest-files.js';
+import { GuestRequests } from './guest-requests.js';
 import { HostCalls } from './host-calls.js';
-import { functionModule, moduleFile } from './module-source.js';
+import type { Linker } from './modules/linker.js';
 import type { Slot } from './quickjs-heap.js';
 import { QuickJsInstance } from './quickjs-instance.js';
-import { reportOf } from './thrown.js';
+import { faultOf } from './thrown.js';
+import { keepWarmStart, LOAD_STEPS, type LoadStep, warmStartOf } from './warm-starts.js';
 
-const IDENTIFIER = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u;
+/** The module that imports what the script does, ahead of it. */
+const IMPORTS_CHUNK = 'imports';
+/** A step that is quicker than this is not worth an image. */
+const SLOW_STEP_MS = 3;
+/** An interpreter is kept unless its rows have made it grow by more than this. */
+const KEPT_GROWTH_BYTES = 16 << 20;
+
 const spares = new Spares<QuickJsSandbox>();
+/** For a script whose imports read the clock or draw random numbers, and so must run anew: its CommonJS files. */
+const unrepeatable = new WeakMap<Linker, readonly string[]>();
 
-export async function openQuickJsSandbox(host: SandboxHost, memoryBytes: number): Promise<Sandbox> {
+export interface JsScript {
+  readonly definition: RoutineDefinition;
+  readonly linker: Linker;
+}
+
+interface Use extends JsScript {
+  readonly requests: GuestRequests;
+  readonly calls: HostCalls;
+  readonly compiledFiles: string[];
+}
+
+export async function openQuickJsSandbox(script: JsScript, host: SandboxHost, memoryBytes: number): Promise<Sandbox> {
   const sandbox =
     spares.take(memoryBytes) ?? new QuickJsSandbox(await QuickJsInstance.create(memoryBytes), memoryBytes);
-  sandbox.connect(host);
+  sandbox.connect(script, host);
   return sandbox;
 }
 
 class QuickJsSandbox implements Sandbox {
   readonly memoryBytes: number;
-  #calls: HostCalls | undefined;
+  #use: Use | undefined;
   readonly #instance: QuickJsInstance;
   readonly #context: QuickJSContext;
   readonly #driver: QuickJSHandle;
-  readonly #snapshot: MemorySnapshot;
-  readonly #sources = new Map<string, string>();
+  readonly #fresh: MemoryImage;
+  #loadedEnd = 0;
   /** The library hands the module loader's exceptions to the script, so they are kept here, and interrupt it. */
   #failure: { readonly error: unknown } | undefined;
   #isIdle = true;
 
+  /** Every instance takes the same steps here, so that handles are equal in all, and an image of one fits another. */
   constructor(instance: QuickJsInstance, memoryBytes: number) {
     const { context } = instance;
     this.memoryBytes = memoryBytes;
     this.#instance = instance;
     this.#context = context;
-    // No import of a script can name these modules, since `moduleFile` gives every name an extension.
-    context.runtime.setModuleLoader(readGuestFile, (_, specifier) => specifier.replace(/^\.\/|\.js$/g, ''));
+    context.runtime.setModuleLoader(readGuestFile, resolveGuestFile);
     this.#driver = context.unwrapResult(context.evalCode(readGuestFile('driver'), 'driver', { type: 'module' }));
     const host = instance.newHostFunction((first) => this.#serve(first));
     context.unwrapResult(context.callMethod(this.#driver, 'connect', [host]));
     context.runtime.setModuleLoader(
-      (file) => this.#sources.get(file) ?? '',
-      (importer, specifier) => this.#guarded(() => this.#findModule(importer, specifier)),
+      (id) => this.#guarded(() => this.#connected().linker.moduleCode(id)),
+      (importer, specifier) =>
+        this.#guarded(() =>
+          this.#connected().linker.resolveImport(importer === IMPORTS_CHUNK ? MAIN_CHUNK : importer, specifier),
+        ),
     );
     context.runtime.setInterruptHandler(() => this.#failure !== undefined || instance.memory.wasRefused);
-    this.#snapshot = instance.snapshot();
+    this.#fresh = instance.image();
+    instance.restore(this.#fresh);
   }
 
-  connect(host: SandboxHost): void {
-    this.#calls = new HostCalls(this.#instance.heap, host);
+  connect(script: JsScript, host: SandboxHost): void {
+    const requests = new GuestRequests(host, script.linker);
+    this.#use = { ...script, requests, calls: new HostCalls(this.#instance.heap, requests), compiledFiles: [] };
   }
 
-  load({ kind, body, parameters }: ScriptSource): void {
-    this.#run(() => {
-      const context = this.#context;
-      const refused = kind === 'function' && parameters.find((name) => !IDENTIFIER.test(name));
-      if (refused) this.#refuseParameter(refused);
-      this.#sources.set(MAIN_CHUNK, body);
-      const source = kind === 'function' ? functionModule(body, parameters) : body;
-      const result = context.evalCode(source, MAIN_CHUNK, { type: 'module' });
-      if (result.error) {
-        this.#check();
-        const isReserved = (name: string): boolean =>
-          !!context.evalCode(`let ${name}`, 'name', { type: 'module' }).error;
-        const reserved = kind === 'function' && parameters.find(isReserved);
-        if (reserved) this.#refuseParameter(reserved);
-        this.#report(result.error, 'load');
+  load(): void {
+    const { linker, requests, compiledFiles } = this.#connected();
+    const warm = warmStartOf(linker);
+    if (warm) {
+      this.#guarded(() => this.#instance.restore(warm.image));
+      for (const [name, texts] of warm.told) requests.request(name, texts);
+    }
+    let since = performance.now();
+    for (const step of LOAD_STEPS.slice(warm ? LOAD_STEPS.indexOf(warm.step) + 1 : 0)) {
+      if (!this.#run(() => this.#take(step))) continue;
+      if (!requests.isRepeatable || this.#instance.hasReadClock) {
+        if (step === 'imports' && !unrepeatable.has(linker)) unrepeatable.set(linker, compiledFiles);
+      } else if (performance.now() - since > SLOW_STEP_MS) {
+        keepWarmStart(linker, { step, image: this.#instance.image(), told: [...requests.told] });
+        since = performance.now();
       }
-      context.runtime.executePendingJobs();
-      const state = context.getPromiseState(result.value);
-      if (state.type === 'pending') throw new EngineLimit('its top level waits for a promise that never settles');
-      if (state.type === 'rejected') this.#report(state.error, 'load');
-      return this.#invoke('load', [state.value, context.newString(kind)]);
-    });
+    }
+    this.#loadedEnd = this.#instance.heapEnd;
   }
 
   call(entry: DriverEntry, ...args: DriverArgument[]): boolean {
@@ -92,11 +114,42 @@ class QuickJsSandbox implements Sandbox {
   }
 
   close(): void {
-    this.#calls = undefined;
-    if (!this.#isIdle || this.#snapshot.hasGrown) return;
-    this.#sources.clear();
-    this.#snapshot.restore();
+    this.#use = undefined;
+    if (!this.#isIdle || this.#failure || this.#instance.heapEnd > this.#loadedEnd + KEPT_GROWTH_BYTES) return;
+    this.#instance.restore(this.#fresh);
     spares.keep(this);
+  }
+
+  /** Returns whether there was anything to do. */
+  #take(step: LoadStep): boolean {
+    const context = this.#context;
+    const { linker, definition } = this.#connected();
+    if (step === 'main') {
+      const exports = this.#evaluate(linker.moduleCode(MAIN_CHUNK), MAIN_CHUNK);
+      this.#invoke('load', [exports, context.newString(definition.kind)]);
+      return true;
+    }
+    const imports = linker.importsOf(MAIN_CHUNK).filter(({ isStatic }) => isStatic);
+    const code = imports.map(({ specifier }) => `import ${JSON.stringify(specifier)};`).join('');
+    if (step === 'imports') {
+      if (definition.typedValues) this.#invoke('useTypedValues', []);
+      if (code !== '') this.#evaluate(code, IMPORTS_CHUNK);
+      return code !== '';
+    }
+    const files = unrepeatable.get(linker);
+    if (!files) return false;
+    this.#valueOf(context.evalCode(code, IMPORTS_CHUNK, { type: 'module', compileOnly: true }), 'load');
+    for (const id of files) this.#invoke('compile', [context.newString(id)]);
+    return true;
+  }
+
+  #evaluate(code: string, name: string): QuickJSHandle {
+    const context = this.#context;
+    const result = this.#valueOf(context.evalCode(code, name, { type: 'module' }), 'load');
+    context.runtime.executePendingJobs();
+    const state = context.getPromiseState(result);
+    if (state.type === 'pending') throw new EngineLimit('its top level waits for a promise that never settles');
+    return state.type === 'rejected' ? this.#report(state.error, 'load') : state.value;
   }
 
   #run(work: () => boolean): boolean {
@@ -110,9 +163,12 @@ class QuickJsSandbox implements Sandbox {
   }
 
   #invoke(name: string, args: QuickJSHandle[]): boolean {
-    const result = this.#context.callMethod(this.#driver, name, args);
-    if (result.error) this.#report(result.error, 'run');
-    return result.value.consume((value) => this.#context.eq(value, this.#context.true));
+    const result = this.#valueOf(this.#context.callMethod(this.#driver, name, args), 'run');
+    return result.consume((value) => this.#context.eq(value, this.#context.true));
+  }
+
+  #valueOf(result: ReturnType<QuickJSContext['evalCode']>, phase: 'load' | 'run'): QuickJSHandle {
+    return result.error ? this.#report(result.error, phase) : result.value;
   }
 
   /** The first failure is the cause of any that follow. */
@@ -138,39 +194,21 @@ class QuickJsSandbox implements Sandbox {
     const described = this.#context.callMethod(this.#driver, 'describe', [thrown]);
     if (described.error) throw new EngineLimit('it threw something that cannot be shown');
     const { heap } = this.#instance;
-    const texts = heap.texts(heap.slotAt(described.value.value));
-    const isSyntax = texts[0] === 'SyntaxError' && phase === 'load';
-    const [message = '', ...frames] = reportOf(texts, isSyntax);
-    this.#fail(isSyntax ? 'syntaxError' : 'runtimeError', message, frames);
-  }
-
-  #refuseParameter(name: string): never {
-    this.#fail('syntaxError', `the parameter '${name}' needs another name: this one is not a name in JavaScript`, []);
-  }
-
-  #fail(kind: 'syntaxError' | 'runtimeError', message: string, frames: readonly string[]): never {
-    this.#connected().host.request(kind, [message, ...frames]);
-    throw new Error(`The host did not raise: ${message}`);
+    throw faultOf(heap.texts(heap.slotAt(described.value.value)), phase);
   }
 
   #serve(firstArgument: Slot): QuickJSHandle | undefined {
     this.#check();
-    const answer = this.#connected().serve(firstArgument);
+    const answer = this.#connected().calls.serve(firstArgument);
     if (answer === true) return undefined;
+    if (typeof answer === 'string') return this.#compile(answer);
     return answer ? this.#encode(answer) : this.#context.true;
   }
 
-  #findModule(importer: string, specifier: string): string {
-    const file = moduleFile(importer, specifier);
-    if (this.#sources.has(file)) return file;
-    const [problem, source = ''] = this.#connected().host.request('module', [file]);
-    if (problem) {
-      const lines = this.#sources.get(importer)?.split('\n') ?? [];
-      const line = 1 + lines.findIndex((text) => text.includes(`'${specifier}'`) || text.includes(`"${specifier}"`));
-      this.#fail('runtimeError', problem, [importer, String(line), '']);
-    }
-    this.#sources.set(file, source);
-    return file;
+  #compile(id: string): QuickJSHandle {
+    const { linker, compiledFiles } = this.#connected();
+    compiledFiles.push(id);
+    return this.#valueOf(this.#context.evalCode(linker.commonJsCode(id), id, { type: 'global' }), 'load');
   }
 
   #encode(values: readonly DriverArgument[]): QuickJSHandle {
@@ -181,12 +219,8 @@ class QuickJsSandbox implements Sandbox {
     return list;
   }
 
-  #connected(): HostCalls {
-    if (!this.#calls) throw new Error('The JavaScript driver called the host outside a statement');
-    return this.#calls;
+  #connected(): Use {
+    if (!this.#use) throw new Error('The JavaScript driver called the host outside a statement');
+    return this.#use;
   }
-}
-
-function readGuestFile(name: string): string {
-  return readFileSync(new URL(`guest/${name}.js`, import.meta.url), 'utf8');
 }

@@ -111,11 +111,11 @@ class FengariState implements LuaState {
     return textAt(this.#L, index);
   }
 
-  itemText(index: number, position: number): string {
+  itemBytes(index: number, position: number): Buffer {
     lua.lua_rawgeti(this.#L, index, position);
-    const text = this.textAt(-1);
+    const bytes = Buffer.from(lua.lua_tolstring(this.#L, -1) ?? []);
     lua.lua_settop(this.#L, -2);
-    return text;
+    return bytes;
   }
 
   // A slot is an index into the stack.
@@ -166,7 +166,7 @@ class FengariState implements LuaState {
     if (type === LUA_TYPES.number) writer.writeNumber(lua.lua_tonumber(L, index));
     else if (type === LUA_TYPES.string) writer.writeBytes(lua.lua_tolstring(L, index)!);
     else if (type === LUA_TYPES.boolean) writer.writeBoolean(lua.lua_toboolean(L, index));
-    else if (type === LUA_TYPES.table) writer.writeJson(this.itemText(index, 1));
+    else if (type === LUA_TYPES.table) writer.writeJson(this.itemBytes(index, 1).toString());
     else writer.writeNull();
   }
 

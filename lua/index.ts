@@ -1,5 +1,7 @@
 import type { Language, LuaEngineName } from '../procedures/language.js';
 import { loadScript } from '../procedures/sandbox/load-script.js';
+import { Script } from '../procedures/sandbox/script.js';
+import { LuaModules, NON_CODE } from './lua-modules.js';
 import { LuaSandbox } from './lua-sandbox.js';
 import type { LuaState } from './lua-state.js';
 
@@ -11,6 +13,11 @@ const ADAPTERS: Readonly<Record<LuaEngineName, () => Promise<OpenState>>> = {
 };
 
 export const luaLanguage: Language = {
+  readImports(definition, folder, projectFile) {
+    const modules = new LuaModules(definition, folder, projectFile);
+    new Script(definition, modules).explaining(() => modules.followRequires());
+    return modules.recorded;
+  },
   async load(definition, settings) {
     const openState = await ADAPTERS[settings.luaEngine]();
     return loadScript(
@@ -18,10 +25,19 @@ export const luaLanguage: Language = {
         hooks: {
           procedure: ['init', 'begin_group', 'row', 'end_group', 'finish'],
           aggregate: ['init', 'add', 'result'],
+          mylua: ['init', 'change_columns', 'end_of_records'],
         },
-        nonCode: /(?:--)?\[(=*)\[[\s\S]*?(?:\]\1\]|$)|--.*|'(?:\\.|[^'\\\n])*'|"(?:\\.|[^"\\\n])*"/g,
+        nonCode: NON_CODE,
         hookAdvice: 'a hook is a global function, not a local one or a field',
-        open: (host, memoryBytes) => new LuaSandbox(openState(memoryBytes), host),
+        joinsDecimalText: false,
+        link(folder) {
+          const modules = new LuaModules(definition, folder);
+          return {
+            mainFile: modules.mainFile,
+            sourceOf: (file) => modules.sourceOf(file),
+            open: (host) => new LuaSandbox(openState(settings.memoryBytes), host, { definition, modules }),
+          };
+        },
       },
       definition,
       settings,

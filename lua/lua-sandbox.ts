@@ -1,34 +1,55 @@
+import { randomUUID } from 'node:crypto';
 import type { BytesVector, IntVector, Vector } from '../core/batch.js';
 import { integerAt } from '../core/cells.js';
 import type { Column } from '../core/column.js';
 import { decimalAsShortNumber } from '../core/decimal-text.js';
+import type { RoutineDefinition } from '../procedures/language.js';
+import { digestOf } from '../procedures/sandbox/digest.js';
+import { checkLibraries, libraryChunk } from '../procedures/sandbox/libraries.js';
 import {
+  answer,
   type DriverArgument,
   type DriverEntry,
   EngineLimit,
   OutOfMemory,
   type Sandbox,
   type SandboxHost,
-  type ScriptSource,
 } from '../procedures/sandbox/sandbox.js';
+import { calculate } from './decimal-arithmetic.js';
+import type { LuaModules } from './lua-modules.js';
 import type { CallbackName, Callbacks, LuaState } from './lua-state.js';
 import { ResultReader } from './result-reader.js';
+
+const NAME =
+  /^(?!(?:and|break|do|else|elseif|end|false|for|function|goto|if|in|local|nil|not|or|repeat|return|then|true|until|while)$)[A-Za-z_]\w*$/;
+
+export interface LuaScript {
+  readonly definition: RoutineDefinition;
+  readonly modules: LuaModules;
+}
 
 /** Moves values between the host and the Lua driver, on either engine. */
 export class LuaSandbox implements Sandbox, Callbacks {
   readonly #state: LuaState;
   readonly #host: SandboxHost;
   readonly #results: ResultReader;
+  readonly #script: LuaScript;
 
-  constructor(state: LuaState, host: SandboxHost) {
+  constructor(state: LuaState, host: SandboxHost, script: LuaScript) {
+    this.#script = script;
     this.#state = state;
     this.#host = host;
     this.#results = new ResultReader(state, host);
     state.callbacks = this;
   }
 
-  load({ kind, body, parameters }: ScriptSource): void {
-    this.call('load', kind, body, parameters);
+  load(): void {
+    const { definition } = this.#script;
+    const { kind, body, parameters = [], libraries = [], typedValues } = definition;
+    checkLibraries(definition, (name) => NAME.test(name));
+    const names = parameters.map(({ name }) => name);
+    const aliases = libraries.map(({ alias }) => alias);
+    this.call('load', kind, body, names, aliases, libraries.map(libraryChunk), typedValues ? 1 : 0);
   }
 
   call(entry: DriverEntry | 'load', ...args: DriverArgument[]): boolean {
@@ -55,9 +76,33 @@ export class LuaSandbox implements Sandbox, Callbacks {
     const state = this.#state;
     const name = state.textAt(1);
     if (name === 'outOfMemory') throw new OutOfMemory();
-    const texts = Array.from({ length: state.numberOf(state.argument(3)) }, (_, index) => state.itemText(2, index + 1));
-    this.#push(this.#host.request(name, texts));
+    const positions = Array.from({ length: state.numberOf(state.argument(3)) }, (_, index) => index + 1);
+    if (name === 'digest') this.#push(answer(() => [hexDigest(positions.map((at) => state.itemBytes(2, at)))]));
+    else
+      this.#push(
+        this.#request(
+          name,
+          positions.map((at) => state.itemBytes(2, at).toString()),
+        ),
+      );
     return 1;
+  }
+
+  #request(name: string, texts: readonly string[]): readonly string[] {
+    const { modules } = this.#script;
+    const [first = '', second = ''] = texts;
+    switch (name) {
+      case 'module':
+        return answer(() => [modules.resolve(first, second) ?? []].flat());
+      case 'source':
+        return ['', modules.sourceOf(first) ?? ''];
+      case 'decimal':
+        return answer(() => [calculate(texts)]);
+      case 'randomUuid':
+        return ['', randomUUID()];
+      default:
+        return this.#host.request(name, texts);
+    }
   }
 
   #push(argument: DriverArgument): void {
@@ -118,4 +163,8 @@ export class LuaSandbox implements Sandbox, Callbacks {
       this.#state.setItem(row + 1);
     } else this.#state.setFloat(row + 1, number);
   }
+}
+
+function hexDigest([algorithm, data, key]: readonly Buffer[]): string {
+  return digestOf(String(algorithm), key, data ? [data] : []).toString('hex');
 }

@@ -31,8 +31,8 @@ export interface LuaState {
   setFloat(position: number, value: number): void;
   /** An argument that is a string or a number, read as UTF-8. */
   textAt(index: number): string;
-  /** The same of an item of the list at `index`. */
-  itemText(index: number, position: number): string;
+  /** The bytes of such an item of the list at `index`. They are good until Lua next allocates. */
+  itemBytes(index: number, position: number): Buffer;
   argument(index: number): Slot;
   /** Finds the first items of the table at `index`, one for each of `slots`. Like the next two, it ignores metamethods. */
   findItems(index: number, slots: Int32Array): void;
@@ -61,6 +61,19 @@ export const GUEST_CHUNK = '=rowhook';
  * keeps the caller on the stack, and so keeps its line for an error.
  */
 export function readGuestFiles(): Buffer[] {
-  const names = ['json', 'time', 'errors', 'environment', 'loops', 'procedure', 'functions', 'driver'];
+  const names = [
+    'json',
+    'time',
+    'errors',
+    'environment',
+    'decimal',
+    'typed',
+    'modules',
+    'loops',
+    'procedure',
+    'mylua',
+    'functions',
+    'driver',
+  ];
   return names.map((name) => readFileSync(new URL(`guest/${name}.lua`, import.meta.url)));
 }

@@ -1,6 +1,6 @@
 import { BATCH_ROWS } from '../core/batch.js';
 import type { CellWriter } from '../core/cell-writer.js';
-import { MemorySnapshot } from '../procedures/sandbox/memory-snapshot.js';
+import { MemoryImage } from '../procedures/sandbox/memory-image.js';
 import { Spares } from '../procedures/sandbox/spares.js';
 import {
   CALLBACK_NAMES,
@@ -34,7 +34,8 @@ class WasmoonState implements LuaState {
   readonly #instance: WasmoonInstance;
   readonly #api: WasmoonExports;
   readonly #heap: WasmoonHeap;
-  readonly #snapshot: MemorySnapshot;
+  readonly #fresh: MemoryImage;
+  readonly #freshSize: number;
   readonly #sizeSlot: number;
   /** Strings enter through this part of the memory, which shows `#shown` from `#shownStart` on. */
   readonly #window: number;
@@ -53,7 +54,8 @@ class WasmoonState implements LuaState {
     this.#window = this.#instance.allocate(WINDOW_BYTES);
     this.#L = this.#api.luaL_newstate();
     this.#loadDriver();
-    this.#snapshot = new MemorySnapshot(this.#api.memory, {
+    this.#freshSize = this.#api.memory.buffer.byteLength;
+    this.#fresh = new MemoryImage(this.#api.memory, {
       dataEnd: this.#api.emscripten_stack_get_end(),
       heapStart: this.#api.emscripten_stack_get_base(),
     });
@@ -96,16 +98,14 @@ class WasmoonState implements LuaState {
   }
 
   textAt(index: number): string {
-    const start = this.#api.lua_tolstring(this.#L, index, this.#sizeSlot);
-    const { bytes } = this.#heap;
-    return bytes.toString('utf8', start, start + bytes.readUInt32LE(this.#sizeSlot));
+    return this.#bytesAt(index).toString();
   }
 
-  itemText(index: number, position: number): string {
+  itemBytes(index: number, position: number): Buffer {
     this.#api.lua_rawgeti(this.#L, index, BigInt(position));
-    const text = this.textAt(-1);
+    const bytes = this.#bytesAt(-1);
     this.#api.lua_settop(this.#L, -2);
-    return text;
+    return bytes;
   }
 
   argument(index: number): Slot {
@@ -156,11 +156,18 @@ class WasmoonState implements LuaState {
   }
 
   close(): void {
-    if (!this.#isIdle || this.#snapshot.hasGrown) return;
+    // Memory never shrinks, so an interpreter that has grown is not worth keeping.
+    if (!this.#isIdle || this.#api.memory.buffer.byteLength > this.#freshSize) return;
     this.callbacks = undefined;
     this.#shown = undefined;
-    this.#snapshot.restore();
+    this.#fresh.copyTo(this.#api.memory);
     spares.keep(this);
+  }
+
+  #bytesAt(index: number): Buffer {
+    const start = this.#api.lua_tolstring(this.#L, index, this.#sizeSlot);
+    const { bytes } = this.#heap;
+    return bytes.subarray(start, start + bytes.readUInt32LE(this.#sizeSlot));
   }
 
   #findByPushing(slots: Int32Array, push: (position: bigint) => void): void {

@@ -39,7 +39,14 @@ export class RowOutput {
 
   constructor(routine: string, inputs: readonly Column[], target: ProcedureOutput) {
     const names = uniqueNames(inputs);
-    this.inputColumns = inputs.map(({ type, nullable }, i) => ({ name: names[i]!, type: formatType(type), nullable }));
+    this.inputColumns = inputs.map(({ type, nullable, origin }, i) => ({
+      name: names[i]!,
+      type: formatType(type),
+      nullable,
+      database: origin?.schema || null,
+      table: origin?.table || null,
+      originalName: origin?.name || null,
+    }));
     this.#routine = routine;
     this.#inputs = inputs;
     this.#target = target;

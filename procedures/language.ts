@@ -1,6 +1,8 @@
 import type { SqlType } from '../core/sql-type.js';
 import type { AggregateFunction, ScalarFunction } from './function.js';
 import type { Procedure } from './procedure.js';
+import type { ImportedFiles } from './sandbox/bundle.js';
+import type { SourceFolder } from './sandbox/source-folder.js';
 
 export type Routine = (Procedure | ScalarFunction | AggregateFunction) & {
   /** With these, the host counts the arguments and converts them. Without, the routine gets them as they come. */
@@ -63,4 +65,9 @@ export interface Language {
    * is kept and started for many statements, of many users, several at a time.
    */
   load(definition: RoutineDefinition, settings: RoutineSettings): Routine | Promise<Routine>;
+  /**
+   * Follows a script's imports without running it, and throws a `SqlError` for one that is missing. `projectFile` is
+   * where the script lies in a folder that is being bundled; the files that it needs from there are returned.
+   */
+  readImports?(definition: RoutineDefinition, folder: SourceFolder, projectFile?: string): ImportedFiles | undefined;
 }

@@ -1,25 +1,38 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { isAbsolute, join, relative, sep } from 'node:path';
-import { sqlError } from '../core/errors.js';
+import { type SqlError, sqlError } from '../core/errors.js';
 
 export const MAX_SOURCE_BYTES = 4 << 20;
 
 /** Reads a script from the plugin directory or a folder in it. Neither `..` nor a link leads out of it. */
 export function readPluginScript(pluginDir: string | undefined, name: string): string {
+  const path = existingFile(checkPluginPath(pluginDir, name));
+  if (!path) throw sqlError('fileNotFound', `There is no file '${name}' in the plugin directory`);
+  const inside = relative(realpathSync(pluginDir!), path);
+  if (isAbsolute(inside) || inside.startsWith(`..${sep}`)) throw outside(name);
+  return readScriptFile(path, name);
+}
+
+/** The path of a name in the plugin directory. It refuses a name that leads outside, but does not follow links. */
+export function checkPluginPath(pluginDir: string | undefined, name: string): string {
   if (pluginDir === undefined) {
     throw sqlError('preventedByOption', `Cannot read '${name}': start rowhook with --plugin-dir`);
   }
-  const outside = sqlError('udfPath', `No paths allowed: '${name}' is not in the plugin directory`);
-  if (isAbsolute(name) || name.includes('\0') || name.split(/[\\/]/).includes('..')) throw outside;
-  const path = existingFile(join(pluginDir, name));
-  if (!path) throw sqlError('fileNotFound', `There is no file '${name}' in the plugin directory`);
-  const inside = relative(realpathSync(pluginDir), path);
-  if (isAbsolute(inside) || inside.startsWith(`..${sep}`)) throw outside;
+  if (isAbsolute(name) || name.includes('\0') || name.split(/[\\/]/).includes('..')) throw outside(name);
+  return join(pluginDir, name);
+}
+
+/** Reads a file that exists. Errors call it `name`. */
+export function readScriptFile(path: string, name: string): string {
   if (statSync(path).size > MAX_SOURCE_BYTES) {
     throw sqlError('cannotReadFile', `'${name}' is larger than a script may be (${MAX_SOURCE_BYTES >> 20} MiB)`);
   }
   return decodeScript(readFileSync(path), name);
+}
+
+function outside(name: string): SqlError {
+  return sqlError('udfPath', `No paths allowed: '${name}' is not in the plugin directory`);
 }
 
 function existingFile(path: string): string | undefined {

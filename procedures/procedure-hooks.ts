@@ -14,6 +14,10 @@ export interface InputColumn {
   /** SQL text, such as `DECIMAL(10,2)`. */
   readonly type: string;
   readonly nullable: boolean;
+  /** Where the column comes from, whatever aliases the query uses. All three are null for an expression. */
+  readonly database: string | null;
+  readonly table: string | null;
+  readonly originalName: string | null;
 }
 
 export interface OutputColumn {

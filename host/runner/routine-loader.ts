@@ -8,6 +8,7 @@ const KEPT_ROUTINES = 256;
 export const LANGUAGES: ReadonlyMap<string, () => Promise<Language>> = new Map([
   ['LUA', async () => (await import('../../lua/index.js')).luaLanguage],
   ['JAVASCRIPT', async () => (await import('../../js-procs/index.js')).javascriptLanguage],
+  ['TYPESCRIPT', async () => (await import('../../js-procs/index.js')).javascriptLanguage],
   ['C', async () => (await import('../../native/index.js')).nativeLanguage],
 ]);
 

@@ -16,8 +16,13 @@ export class RoutineServer {
   readonly #procedures = new Map<number, ProcedureRun>();
   readonly #diagnostics: Diagnostics = {
     warn: (text) => this.#sendMessage('Warning', text),
+    warnOnce: (text) => {
+      if (!this.#warned.has(text)) this.#sendMessage('Warning', text);
+      this.#warned.add(text);
+    },
     note: (text) => this.#sendMessage('Note', text),
   };
+  readonly #warned = new Set<string>();
   #messages = { Note: 0, Warning: 0 };
   #failure: { readonly error: unknown } | undefined;
 
@@ -70,6 +75,7 @@ export class RoutineServer {
       case 'reset':
         for (const run of [...this.#functions.keys(), ...this.#procedures.keys()]) this.#close(run);
         this.#messages = { Note: 0, Warning: 0 };
+        this.#warned.clear();
         this.#failure = undefined;
         return process.memoryUsage.rss();
     }

@@ -1,14 +1,16 @@
 // The host's ways in.
 import './environment.js';
-import { constant } from './arguments.js';
+import { constant, functionTypes } from './arguments.js';
 import { add, call, take } from './functions.js';
-import { finish, open, push } from './procedure.js';
+import { finish, open, procedureTypes, push } from './procedure.js';
 
 export { load } from './hooks.js';
 export { connect } from './host.js';
+export { compile } from './require.js';
 export { describe } from './show.js';
+export { useTypedValues } from './typed.js';
 
-const entries = { open, push, finish, constant, call, add, take };
+const entries = { open, push, finish, constant, call, add, take, functionTypes, procedureTypes };
 
 /** Takes an entry's name and its arguments, as one list. */
 export function dispatch(list) {

@@ -1,6 +1,28 @@
 // The globals that a script has beyond the language's own.
+
+import { Decimal } from './decimal.js';
 import { request } from './host.js';
 import { tell } from './show.js';
+import { structuredClone } from './web/clone.js';
+import { webcrypto } from './web/crypto.js';
+import { intl, localizeBuiltIns } from './web/intl.js';
+import { define } from './web/service.js';
+import { atob, btoa, TextDecoder, TextEncoder } from './web/text.js';
+import { URL, URLSearchParams } from './web/url.js';
+
+define(globalThis, {
+  Decimal,
+  Intl: intl,
+  TextDecoder,
+  TextEncoder,
+  URL,
+  URLSearchParams,
+  atob,
+  btoa,
+  structuredClone,
+  crypto: webcrypto,
+});
+localizeBuiltIns();
 
 const note = (...values) => tell('note', values);
 const warn = (...values) => tell('warn', values);

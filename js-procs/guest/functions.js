@@ -1,5 +1,5 @@
 // Drives scalar functions and aggregates over rows.
-import { adapted, withConstants } from './arguments.js';
+import { withArguments, withConstants, withResult } from './arguments.js';
 import { hooks } from './hooks.js';
 import { CELL, host, request } from './host.js';
 import { preparedCell } from './prepare.js';
@@ -44,7 +44,7 @@ const addLoops = [0, 1, 2].map(makeAddLoop);
 export function call(rows, varying, constants) {
   const columns = withConstants(rows, varying, constants);
   callLoops[columns.length] ??= makeCallLoop(columns.length);
-  callLoops[columns.length](rows, columns, fail, adapted(hooks.default, 0), host, sendPrepared);
+  callLoops[columns.length](rows, columns, fail, withResult(withArguments(hooks.default, 0)), host, sendPrepared);
 }
 
 function makeStates(count) {
@@ -56,17 +56,17 @@ export function add(rows, varying, constants, groups, groupCount) {
   const columns = withConstants(rows, varying, constants);
   makeStates(groupCount);
   addLoops[columns.length] ??= makeAddLoop(columns.length);
-  addLoops[columns.length](rows, columns, fail, groups, states, adapted(hooks.add, 1));
+  addLoops[columns.length](rows, columns, fail, groups, states, withArguments(hooks.add, 1));
 }
 
 export function take(groupCount) {
   makeStates(groupCount);
   const taken = states;
-  const { result } = hooks;
+  const result = withResult(hooks.result ?? ((state) => state));
   states = [];
   for (let group = 0; group < groupCount; group++) {
     try {
-      const value = result ? result(taken[group]) : taken[group];
+      const value = result(taken[group]);
       taken[group] = null;
       if (host(CELL, value, false)) sendPrepared(value);
     } catch (thrown) {

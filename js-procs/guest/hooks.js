@@ -1,4 +1,5 @@
 import { request } from './host.js';
+import { isTyped, useTypedValues } from './typed.js';
 
 const HOOKS = {
   procedure: ['init', 'beginGroup', 'row', 'endGroup', 'finish'],
@@ -20,6 +21,7 @@ export function load(exports, kind) {
       request('syntaxError', [`'${name}' cannot be async or a generator: hooks are synchronous`]);
     hooks[name] = hook;
   }
+  if (exports.typedValues === true && !isTyped) useTypedValues();
   if (kind === 'function') return;
   request(
     'hooks',

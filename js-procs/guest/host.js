@@ -2,12 +2,14 @@
 
 /**
  * `host(REQUEST, name, texts)`, `host(CELL, value, isPrepared)` and `host(ROW, row, isPrepared, layout)`. The last two
- * return true for what the host cannot take as it is. No global leads to this function.
+ * return true for what the host cannot take as it is. `host(COMPILE, file)` gives a CommonJS file's code. No global leads
+ * to this function.
  */
 export let host;
 const REQUEST = 0;
 export const CELL = 1;
 export const ROW = 2;
+export const COMPILE = 3;
 
 export function connect(hostFunction) {
   host = hostFunction;

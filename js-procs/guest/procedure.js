@@ -3,6 +3,8 @@ import { hooks } from './hooks.js';
 import { host, ROW, request } from './host.js';
 import { preparedRow } from './prepare.js';
 import { tell } from './show.js';
+import { isTyped, readersOf } from './typed.js';
+import { TypedRows } from './typed-rows.js';
 
 let ctx;
 let inputNames;
@@ -12,14 +14,27 @@ let outputNames;
 let layout;
 let key;
 let isStopped = false;
+let typeNames;
+let typedRows;
+
+/** Only under TYPED VALUES. */
+export function procedureTypes(columns, args) {
+  typeNames = { columns, args };
+}
 
 function setOutputNames(names) {
   outputNames = names;
   layout = Object.fromEntries([...inputNames.map((name) => [name, -1]), ...names.map((name, index) => [name, index])]);
+  typedRows?.setOutputTypes(request('outputTypes', []));
 }
 
 function emit(row) {
   if (host(ROW, row, false, layout)) host(ROW, preparedRow(row, outputNames, layout), true, layout);
+}
+
+function emitTyped(row) {
+  if (!typedRows.sendsJson) emit(row);
+  else host(ROW, preparedRow(row, outputNames, layout, typedRows.preparerOf(row, outputNames)), true, layout);
 }
 
 function output(columns) {
@@ -48,15 +63,28 @@ function endGroup() {
   if (ended) hooks.endGroup?.(ctx, ended);
 }
 
-export function open(names, types, nullables, partition, args) {
+function columnOf(name, type, [nullable, database, table, originalName]) {
+  return {
+    name,
+    type,
+    nullable: nullable === 'true',
+    database: database || null,
+    table: table || null,
+    originalName: originalName || null,
+  };
+}
+
+export function open(names, types, details, partition, args) {
   inputNames = names;
   keyNames = Array.from(partition, (index) => names[index]);
+  typedRows = isTyped ? new TypedRows(names, typeNames.columns) : undefined;
+  const readers = isTyped ? readersOf(typeNames.args) : [];
   setOutputNames(names);
   ctx = {
-    args: args.map((column) => column[0]),
-    columns: names.map((name, index) => ({ name, type: types[index], nullable: nullables[index] === 'true' })),
+    args: args.map(([cell], index) => (readers[index] ? readers[index](cell) : cell)),
+    columns: names.map((name, index) => columnOf(name, types[index], details.slice(4 * index, 4 * index + 4))),
     output,
-    emit,
+    emit: isTyped ? emitTyped : emit,
     warn: (...values) => tell('warn', values),
     stop() {
       isStopped = true;
@@ -67,7 +95,9 @@ export function open(names, types, nullables, partition, args) {
 
 export function push(count, rows, groupStarts) {
   const context = ctx;
-  const onRow = hooks.row ?? ((_, row) => emit(row));
+  const { row: hook } = hooks;
+  const typedHook = hook && typedRows && ((_, row) => hook(context, typedRows.readRow(row)));
+  const onRow = typedHook ?? hook ?? ((_, row) => emit(row));
   let i = 0;
   for (let group = 0; ; group++) {
     const end = groupStarts[group] ?? count;
@@ -76,6 +106,7 @@ export function push(count, rows, groupStarts) {
     endGroup();
     if (isStopped) break;
     key = keyOf(rows[i]);
+    typedRows?.readKey(key);
     hooks.beginGroup?.(context, key);
   }
   return !isStopped;

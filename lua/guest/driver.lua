@@ -1,19 +1,20 @@
 -- Loads the script, and is the host's one way in.
 local guest = ...
 local load, next, rawget, type, xpcall = load, next, rawget, type, guest.xpcall
-local concat, match, randomseed = guest.table.concat, guest.string.match, guest.math.randomseed
-local entries, globals, request = guest.entries, guest.base, guest.request
+local concat, unpack = guest.table.concat, guest.table.unpack
+local find, match, randomseed = guest.string.find, guest.string.match, guest.math.randomseed
+local entries, globals, mylua, request, typed = guest.entries, guest.base, guest.mylua, guest.request, guest.typed
 
 local HOOKS = {
   procedure = { 'init', 'begin_group', 'row', 'end_group', 'finish' },
   aggregate = { 'init', 'add', 'result' },
 }
 
-local function compile(source)
-  local chunk, problem = guest.compile(source, 'script')
-  if problem == 'not enough memory' then request('outOfMemory') end
-  if not chunk then guest.refuse(problem) end
-  return chunk
+-- The libraries of USING, and the code that makes them local variables without moving a line.
+local libraries, prelude = {}, ''
+
+local function run(source)
+  return guest.compile(prelude .. source, 'script')(unpack(libraries))
 end
 
 local function load_function(source, parameters)
@@ -24,35 +25,53 @@ local function load_function(source, parameters)
     end
   end
   -- Alone first, so that a syntax error is about the body and not about its wrapper.
-  compile(source)
-  guest.body = compile('return function(' .. concat(parameters, ',') .. ') ' .. source .. '\nend')()
+  guest.compile(source, 'script')
+  guest.body = run('return function(' .. concat(parameters, ',') .. ') ' .. source .. '\nend')
 end
 
-local function load_hooks(source, hook_names)
-  local built_in, functions = {}, {}
-  for name in next, globals do built_in[name] = true end
-  compile(source)()
-  for name, value in next, globals do
-    if type(value) == 'function' and type(name) == 'string' and not built_in[name] then
-      functions[#functions + 1] = name
-    end
-  end
-  guest.hooks = {}
+local function find_hooks(hook_names)
+  local hooks = {}
   for i = 1, #hook_names do
     local name = hook_names[i]
     local hook = rawget(globals, name)
     if hook ~= nil and type(hook) ~= 'function' then
       guest.refuse("'" .. name .. "' is the name of a hook, so it must be a function, not a " .. type(hook))
     end
-    if hook then guest.hooks[name], guest.hook_names[hook] = hook, name end
+    if hook then hooks[name], guest.hook_names[hook] = hook, name end
   end
+  return hooks
+end
+
+local function load_hooks(source, kind)
+  local built_in, functions = {}, {}
+  if kind == 'procedure' then mylua.prepare(source) end
+  for name in next, globals do built_in[name] = true end
+  run(source)
+  for name, value in next, globals do
+    if type(value) == 'function' and type(name) == 'string' and not built_in[name] then
+      functions[#functions + 1] = name
+    end
+  end
+  if kind == 'procedure' and mylua.recognises(HOOKS.procedure) then
+    find_hooks(mylua.HOOKS)
+    guest.hooks = mylua.hooks()
+    request('mylua')
+  else
+    guest.hooks = find_hooks(HOOKS[kind])
+  end
+  if rawget(globals, 'typed_values') == true and not typed.is_on then typed.turn_on() end
   request('hooks', functions)
 end
 
-function entries.load(kind, source, parameters)
+function entries.load(kind, source, parameters, aliases, library_names, is_typed)
   local seeds = request('seeds')
   randomseed(tonumber(seeds[2]), tonumber(seeds[3]))
-  if kind == 'function' then load_function(source, parameters) else load_hooks(source, HOOKS[kind]) end
+  if is_typed == 1 or find(source, 'typed_values', 1, true) then typed.add_globals() end
+  if is_typed == 1 then typed.turn_on() end
+  guest.has_libraries = #aliases > 0
+  for i = 1, #aliases do libraries[i] = guest.load_library(library_names[i]) end
+  if #aliases > 0 then prelude = 'local ' .. concat(aliases, ',') .. ' = ...; ' end
+  if kind == 'function' then load_function(source, parameters) else load_hooks(source, kind) end
 end
 
 function guest.dispatch(entry, ...)

@@ -1,7 +1,7 @@
 -- The globals that a script sees. Nothing here reaches a file, the process or the driver's own variables.
 local guest = ...
 local error, load, rawget, select, setmetatable, type = error, load, rawget, select, setmetatable, type
-local concat, find, gsub, sub = guest.table.concat, guest.string.find, guest.string.gsub, guest.string.sub
+local concat, sub = guest.table.concat, guest.string.sub
 local host, request, show, globals = guest.host, guest.request, guest.show, guest.base
 
 local MAX_NOTE_BYTES = 4096
@@ -48,35 +48,6 @@ for library, names in next, { [globals] = { 'pcall', 'xpcall' }, [coroutine] = {
     library[name] = function(...) return unless_out_of_memory(catching(...)) end
   end
 end
-
-function guest.compile(source, name)
-  guest.chunks[name] = true
-  return load(source, '=' .. name, 't')
-end
-
-local LOADING = {}
-local modules = {
-  coroutine = coroutine, json = json, math = math, os = os, string = string, table = table, utf8 = utf8,
-}
-
-local function require(name)
-  if type(name) ~= 'string' then error('require takes the name of a module', 0) end
-  if modules[name] ~= nil then return modules[name] end
-  -- `a.b` is a/b.lua, but a path stays as it is, so that the host refuses one that leads outside.
-  local stem = gsub(name, '%.lua$', '')
-  local file = (find(stem, '/') and gsub(stem, '^%./', '') or gsub(stem, '%.', '/')) .. '.lua'
-  if modules[file] == LOADING then error("the module '" .. name .. "' requires itself, or has failed before", 0) end
-  if modules[file] == nil then
-    local chunk, problem = guest.compile(request('module', { file })[2], file)
-    if not chunk then guest.refuse(problem) end
-    modules[file] = LOADING
-    local exports = chunk(name)
-    modules[file] = exports == nil or exports
-  end
-  return modules[file]
-end
-
-globals.require = guest.pinned(require)
 
 local made = {}
 

@@ -4,6 +4,7 @@ local error, getmetatable, pcall, tostring, type = error, getmetatable, pcall, t
 local getinfo, host, match, encode = guest.debug.getinfo, guest.host, guest.string.match, guest.json.encode
 
 local MAX_LEVELS = 40
+local SHOWN_NAME_BYTES = 59
 
 -- The host's answer begins with a problem, or with ''.
 function guest.request(name, texts)
@@ -25,11 +26,15 @@ end
 local function report_of(message)
   local file, line, rest = match(message, '^([^\n]-):(%d+): (.*)')
   if file == 'rowhook' then return { rest } end
-  return guest.chunks[file] and { rest, file, line, '' } or { message }
+  return guest.chunks[file] and { rest, guest.chunks[file], line, '' } or { message }
 end
 
--- The chunks that hold the script's own code, and the names of its hooks, by function.
+-- The chunks that hold the script's own code, by the names that Lua shows, and the names of its hooks, by function.
 guest.chunks, guest.hook_names = {}, {}
+
+function guest.add_chunk(name)
+  guest.chunks[guest.string.sub(name, 1, SHOWN_NAME_BYTES)] = name
+end
 
 function guest.refuse(message)
   guest.request('syntaxError', report_of(message))
@@ -41,13 +46,14 @@ function guest.trace(thrown)
   for level = 2, MAX_LEVELS do
     local frame = getinfo(level, 'Slnf')
     if not frame then break end
-    if guest.chunks[frame.short_src] then
+    local file = guest.chunks[frame.short_src]
+    if file then
       local name = guest.hook_names[frame.func] or frame.what == 'main' and 'top level' or frame.name or ''
       local line = tostring(frame.currentline)
-      if #report == 4 and report[2] == frame.short_src and report[3] == line and report[4] == '' then
+      if #report == 4 and report[2] == file and report[3] == line and report[4] == '' then
         report[4] = name
       else
-        report[#report + 1], report[#report + 2], report[#report + 3] = frame.short_src, line, name
+        report[#report + 1], report[#report + 2], report[#report + 3] = file, line, name
       end
     end
   end

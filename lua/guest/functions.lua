@@ -6,6 +6,7 @@ local request, send_cell, prepared_cell = guest.request, guest.send_cell, guest.
 local loop, current_row
 local states, state_count = {}, 0
 local constants = {}
+local typed, readers, returns_json = guest.typed, {}, false
 
 local function send_prepared(value)
   send_cell(prepared_cell(value, 'the result'), true)
@@ -35,9 +36,21 @@ local function generate_loop(parameters, before, count, after)
     count, cell, after .. ' end end, function() return at end')
 end
 
-function guest.entries.constant(positions, columns)
-  constants[positions[1]] = columns[1][1]
+function guest.entries.functionTypes(argument_types, result_type)
+  readers, returns_json = typed.readers_of(argument_types), result_type == 'JSON'
 end
+
+function guest.entries.constant(positions, columns)
+  local position, value = positions[1], columns[1][1]
+  constants[position] = value
+  readers[position] = readers[position] and typed.constant_reader(readers[position], value)
+end
+
+local function with_result(hook)
+  return returns_json and function(...) return typed.json_text((hook(...))) end or hook
+end
+
+local function same(state) return state end
 
 -- `columns` lacks the arguments at `positions`, which rise.
 local function add_constants(rows, columns, positions)
@@ -54,7 +67,8 @@ function guest.entries.call(rows, columns, positions)
     loop, current_row = generate_loop(
       'body, send, send_prepared', 'local value = body(', #columns, ') if send(value) then send_prepared(value) end')
   end
-  past_failures(loop, current_row, rows, columns, guest.body, send_cell, send_prepared)
+  local body = with_result(typed.with_arguments(guest.body, readers, 0))
+  past_failures(loop, current_row, rows, columns, body, send_cell, send_prepared)
 end
 
 local function make_states(count)
@@ -71,18 +85,18 @@ function guest.entries.add(rows, columns, positions, groups, group_count)
       #columns, ') if s ~= nil then states[g] = s end')
   end
   make_states(group_count)
-  past_failures(loop, current_row, rows, columns, groups, states, guest.hooks.add)
+  past_failures(loop, current_row, rows, columns, groups, states, typed.with_arguments(guest.hooks.add, readers, 1))
 end
 
 function guest.entries.take(group_count)
   make_states(group_count)
-  local taken, result, at = states, guest.hooks.result, 0
+  local taken, result, at = states, with_result(guest.hooks.result or same), 0
   states, state_count = {}, 0
   past_failures(function(first)
     for group = first, group_count do
       local value = taken[group]
       at, taken[group] = group, nil
-      if result then value = result(value) end
+      value = result(value)
       if send_cell(value) then send_prepared(value) end
     end
   end, function() return at end, group_count)

@@ -9,7 +9,7 @@ local huge, number_type = guest.math.huge, guest.math.type
 local utf8_char, utf8_len = guest.utf8.char, guest.utf8.len
 
 local MAX_DEPTH = 200
-local ARRAY, OBJECT = {}, {}
+local ARRAY, OBJECT, DECIMAL = {}, {}, {}
 local null = setmetatable({}, { __tostring = function() return 'null' end })
 local ESCAPES = {
   ['"'] = '\\"', ['\\'] = '\\\\', ['\b'] = '\\b', ['\f'] = '\\f', ['\n'] = '\\n', ['\r'] = '\\r', ['\t'] = '\\t',
@@ -55,6 +55,7 @@ local function encode(value, depth)
   if kind == 'boolean' then return tostring(value) end
   if value == nil or value == null then return 'null' end
   if kind ~= 'table' then error('JSON cannot hold a ' .. kind, 0) end
+  if getmetatable(value) == DECIMAL then return value.digits end
   if depth > MAX_DEPTH then error('a table holds itself, or is nested over ' .. MAX_DEPTH .. ' deep', 0) end
   local parts, length = {}, array_length(value)
   if length then
@@ -106,8 +107,10 @@ local function decode_number(text, at)
   local digits = whole .. (match(text, '^%.%d+', at + #whole) or '')
   digits = digits .. (match(text, '^[eE][+-]?%d+', at + #digits) or '')
   local number = tonumber(digits)
-  -- A whole number beyond the engine's integers stays exact, like a cell: as a float if it can, or else as text.
-  if digits == whole and tostring(number) ~= whole then number = #whole <= 15 and tonumber(whole .. '.0') or whole end
+  -- A whole number beyond the engine's integers stays exact, like a cell: as a float if it can.
+  if digits == whole and tostring(number) ~= whole then
+    number = #whole <= 15 and tonumber(whole .. '.0') or guest.long_number(whole)
+  end
   return number, at + #digits
 end
 
@@ -143,6 +146,9 @@ local function decode(text, at, null_value, depth)
 end
 
 local pinned = guest.pinned
+
+-- `DECIMAL` is the metatable of a Decimal. `long_number` takes the digits of a number that no Lua number holds.
+guest.DECIMAL, guest.number_text, guest.long_number = DECIMAL, encode_number, tostring
 
 guest.json = {
   null = null,

@@ -1,6 +1,6 @@
 -- What the loops over rows have in common.
 local guest = ...
-local error, load, type = error, load, type
+local error, getmetatable, load, type = error, getmetatable, load, type
 local concat, encode, null = guest.table.concat, guest.json.encode, guest.json.null
 
 -- The functions that the host can call, by name.
@@ -10,7 +10,7 @@ guest.entries = {}
 function guest.prepared_cell(value, place)
   local kind = type(value)
   if value == null then return nil end
-  if kind == 'table' then return { encode(value) } end
+  if kind == 'table' then return getmetatable(value) == guest.DECIMAL and value.digits or { encode(value) } end
   if kind == 'function' or kind == 'thread' then error(place .. ' cannot be a ' .. kind, 0) end
   return value
 end

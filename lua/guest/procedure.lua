@@ -8,11 +8,22 @@ local ctx, hooks, make_row, make_key, key
 local is_stopped = false
 -- `known` has the names and numbers that a row may have as keys: the output's, and the input's names.
 local input_names, names, width, known
+-- Under TYPED VALUES: the types' names, what converts cells, and which output columns are JSON, if any is.
+local typed, type_names, read_row, json_cell, is_json = guest.typed, nil, nil, nil, nil
 
 local function set_output_names(list)
   names, width, known = list, #list, {}
   for position = 1, width do known[position], known[list[position]] = true, true end
   for position = 1, #input_names do known[input_names[position]] = true end
+  if not type_names then return end
+  local types = request('outputTypes')
+  is_json = nil
+  for position = 1, width do
+    if types[position + 1] == 'JSON' then
+      is_json = is_json or {}
+      is_json[position] = true
+    end
+  end
 end
 
 local function refuse_name(name)
@@ -32,7 +43,9 @@ local function prepared_row(row)
     local value = row[names[position]]
     if value == nil then value = row[position] end
     local kind = type(value)
-    if kind ~= 'number' and kind ~= 'string' then
+    if is_json and is_json[position] then
+      value = json_cell(row, names[position], value)
+    elseif kind ~= 'number' and kind ~= 'string' then
       value = prepared_cell(value, "the column '" .. names[position] .. "'")
     end
     list[position] = value
@@ -41,7 +54,7 @@ local function prepared_row(row)
 end
 
 local function emit(row)
-  if send_row(row, width, names) then send_row(prepared_row(row), width) end
+  if is_json or send_row(row, width, names) then send_row(prepared_row(row), width) end
 end
 
 local function output(columns)
@@ -70,16 +83,40 @@ local function end_group()
   if ended and hooks.end_group then hooks.end_group(ctx, ended) end
 end
 
-function guest.entries.open(column_names, types, nullables, partition, arguments)
-  input_names = column_names
+local function reading(make)
+  return function(columns, i) return read_row(make(columns, i)) end
+end
+
+local function unless_empty(text)
+  return text ~= '' and text or nil
+end
+
+function guest.entries.procedureTypes(columns, arguments)
+  type_names = { columns = columns, arguments = arguments }
+end
+
+function guest.entries.open(column_names, types, details, partition, arguments)
+  input_names, guest.is_partitioned = column_names, #partition > 0
   set_output_names(column_names)
   local args, columns = {}, {}
-  for position = 1, #arguments do args[position] = arguments[position][1] end
+  local readers = typed.readers_of(type_names and type_names.arguments or {})
+  for position = 1, #arguments do
+    local cell, read = arguments[position][1], readers[position]
+    if cell ~= nil and read then args[position] = read(cell) else args[position] = cell end
+  end
   for position = 1, #column_names do
-    local name = column_names[position]
-    columns[position] = { name = name, type = types[position], nullable = nullables[position] == 'true' }
+    local at = 4 * position - 3
+    columns[position] = {
+      name = column_names[position], type = types[position], nullable = details[at] == 'true',
+      database = unless_empty(details[at + 1]), table = unless_empty(details[at + 2]),
+      original_name = unless_empty(details[at + 3]),
+    }
   end
   hooks, make_row, make_key = guest.hooks, row_maker(column_names), row_maker(column_names, partition)
+  if type_names then
+    read_row, json_cell = typed.for_rows(column_names, type_names.columns)
+    make_row, make_key = reading(make_row), reading(make_key)
+  end
   ctx = {
     -- A NULL argument leaves a hole, which must not change the length.
     args = setmetatable(args, { __len = function() return #arguments end }),

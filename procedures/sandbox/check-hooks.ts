@@ -1,12 +1,12 @@
 import type { Engine } from './sandbox.js';
-import type { Script } from './script.js';
+import type { ScriptSession } from './script-session.js';
 import { likelyMeant } from './spelling.js';
 
 /**
  * Hooks are optional, so one that is misspelt or hidden would be skipped in silence, and a masking procedure would
- * pass its rows through. `functions` names the script's global or exported functions.
+ * pass its rows through.
  */
-export function checkHooks(script: Script, engine: Engine, functions: readonly string[]): void {
+export function checkHooks({ script, functions, isMylua }: ScriptSession, engine: Engine): void {
   const { kind, body } = script.definition;
   const code = body.replace(engine.nonCode, (text) => text.replace(/[^\n]/g, ''));
   const refuse = (message: string, index: number): never => {
@@ -23,7 +23,7 @@ export function checkHooks(script: Script, engine: Engine, functions: readonly s
     return;
   }
 
-  const hooks = engine.hooks[kind];
+  const hooks = (isMylua && engine.hooks.mylua) || engine.hooks[kind];
   const otherKind = kind === 'procedure' ? 'aggregate' : 'procedure';
   const missing = hooks.filter((hook) => !functions.includes(hook));
   for (const name of functions.filter((name) => !hooks.includes(name) && name !== 'default' && /^\w+$/.test(name))) {
@@ -32,7 +32,7 @@ export function checkHooks(script: Script, engine: Engine, functions: readonly s
     if (usedAt !== undefined) continue;
     const meant = likelyMeant(name.replace(/^on_?/, ''), missing);
     if (meant) refuse(`'${name}' is not a hook: did you mean '${meant}'?`, at);
-    if (missing.length === hooks.length || engine.hooks[otherKind].includes(name)) {
+    if (missing.length === hooks.length || (!isMylua && engine.hooks[otherKind].includes(name))) {
       refuse(`'${name}' is not a hook: the hooks are ${hooks.join(', ')}`, at);
     }
   }

@@ -3,10 +3,12 @@ import type { SqlType } from '../../core/sql-type.js';
 import type { Diagnostics } from '../diagnostics.js';
 import type { Routine, RoutineDefinition, RoutineSettings } from '../language.js';
 import { checkHooks } from './check-hooks.js';
-import type { Engine } from './sandbox.js';
+import type { Engine, Program } from './sandbox.js';
+import { Script } from './script.js';
 import { ScriptAggregateRun, ScriptScalarRun } from './script-function-runs.js';
 import { ScriptProcedureRun } from './script-procedure-run.js';
 import { ScriptSession } from './script-session.js';
+import { SourceFolder } from './source-folder.js';
 
 const UNHEARD: Diagnostics = { warn: () => {}, note: () => {} };
 
@@ -16,10 +18,19 @@ export async function loadScript(
   definition: RoutineDefinition,
   settings: RoutineSettings,
 ): Promise<Routine> {
+  const link = (): { folder: SourceFolder; program: Program; script: Script } => {
+    const folder = new SourceFolder(settings.pluginDir);
+    const program = engine.link(folder);
+    return { folder, program, script: new Script(definition, program) };
+  };
+  const terms = { memoryBytes: settings.memoryBytes, joinsDecimalText: engine.joinsDecimalText };
+  let linked = link();
+
   async function start<Run>(diagnostics: Diagnostics, begin: (session: ScriptSession) => Run): Promise<Run> {
-    const session = new ScriptSession(definition, settings, diagnostics);
+    if (linked.folder.hasChanged()) linked = link();
+    const session = new ScriptSession(linked.script, terms, diagnostics);
     try {
-      await session.load(engine);
+      await session.load(linked.program);
       return begin(session);
     } catch (error) {
       session.close();
@@ -28,7 +39,7 @@ export async function loadScript(
   }
 
   await start(UNHEARD, (session) => {
-    checkHooks(session.script, engine, session.functions);
+    checkHooks(session, engine);
     session.close();
   });
 
@@ -37,7 +48,11 @@ export async function loadScript(
     return {
       kind,
       parameters,
-      start: (call, output) => start(output, (session) => new ScriptProcedureRun(session, call, output)),
+      start: (call, output) =>
+        start(output, (session) => {
+          warnOfNoHooks(session, engine, output);
+          return new ScriptProcedureRun(session, call, output);
+        }),
     };
   }
   const returns = resultTypeOf(definition);
@@ -53,6 +68,17 @@ export async function loadScript(
     parameters,
     start: (call, diagnostics) => start(diagnostics, (session) => new ScriptAggregateRun(session, call, returns)),
   };
+}
+
+function warnOfNoHooks(
+  { script, functions, isMylua }: ScriptSession,
+  { hooks }: Engine,
+  diagnostics: Diagnostics,
+): void {
+  if (isMylua || hooks.procedure.some((hook) => functions.includes(hook))) return;
+  diagnostics.warn(
+    `The ${script.label} has no hook, so its rows pass through: the hooks are ${hooks.procedure.join(', ')}`,
+  );
 }
 
 function resultTypeOf({ name, returns }: RoutineDefinition): SqlType {

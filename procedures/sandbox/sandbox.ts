@@ -1,7 +1,8 @@
 import type { Batch } from '../../core/batch.js';
 import type { CellWriter } from '../../core/cell-writer.js';
 import type { Column } from '../../core/column.js';
-import type { RoutineKind } from '../language.js';
+import { SqlError } from '../../core/errors.js';
+import type { SourceFolder } from './source-folder.js';
 
 /**
  * An interpreter with fresh state, for one use of a script. Inside it runs a driver, written in the script's language,
@@ -9,7 +10,7 @@ import type { RoutineKind } from '../language.js';
  */
 export interface Sandbox {
   /** Compiles the script and runs its top level. Unless it is a scalar function, it makes the request `hooks`. */
-  load(source: ScriptSource): void;
+  load(): void;
   /**
    * Runs one of the driver's entry points, and returns whether its result was true. What the host throws ends the
    * call and comes out of it: the script cannot catch it. After any exception the sandbox can only be closed.
@@ -18,21 +19,19 @@ export interface Sandbox {
   close(): void;
 }
 
-export interface ScriptSource {
-  readonly kind: RoutineKind;
-  readonly body: string;
-  readonly parameters: readonly string[];
-}
-
 /**
- * - `open(names, types, nullables, partition, args)`, `push(rows, cells, groupStarts)` and `finish()` run a procedure.
+ * - `open(names, types, details, partition, args)`, `push(rows, cells, groupStarts)` and `finish()` run a procedure.
+ *   `details` has four texts per column: whether it is nullable, and its database, table and original name, or ''.
  * - `call(rows, columns, constants)` runs a scalar function.
  * - `add(rows, columns, constants, groups, groupCount)` and `take(groupCount)` run an aggregate.
  * - `constant(position, cell)` gives the value of an argument that `constants` lists and `columns` leaves out.
+ * - Under TYPED VALUES, `functionTypes(arguments, result)` or `procedureTypes(columns, arguments)` comes first, with
+ *   the names of the types.
  *
  * The loops of functions catch what a row throws, make the request `rowFailed`, and go on.
  */
-export type DriverEntry = 'open' | 'push' | 'finish' | 'constant' | 'call' | 'add' | 'take';
+export type DriverEntry =
+  'open' | 'push' | 'finish' | 'constant' | 'call' | 'add' | 'take' | 'functionTypes' | 'procedureTypes';
 
 /** An `Int32Array` holds positions, counted from 0. Each language gets them as it counts itself. */
 export type DriverArgument = number | string | readonly string[] | Int32Array | InputCells;
@@ -45,6 +44,10 @@ export interface InputCells {
   readonly batch: Batch;
 }
 
+export function isCells(argument: DriverArgument): argument is InputCells {
+  return typeof argument === 'object' && 'batch' in argument;
+}
+
 /** All that a driver can reach. The script can confuse its driver, so the host trusts nothing that it is given. */
 export interface SandboxHost {
   /** Answers with a problem for the driver to raise in the script ('' if there is none), and then the results. */
@@ -55,12 +58,56 @@ export interface SandboxHost {
 
 export interface Engine {
   /** The hooks' names in this language. */
-  readonly hooks: { readonly procedure: readonly string[]; readonly aggregate: readonly string[] };
+  readonly hooks: {
+    readonly procedure: readonly string[];
+    readonly aggregate: readonly string[];
+    readonly mylua?: readonly string[];
+  };
   /** Matches the language's comments and quoted strings, well enough for hints about hooks. */
   readonly nonCode: RegExp;
   /** Says what makes a function a hook. */
   readonly hookAdvice: string;
-  open(host: SandboxHost, memoryBytes: number): Sandbox | Promise<Sandbox>;
+  /** Whether `+` joins a number and a DECIMAL that came as text, instead of adding them. */
+  readonly joinsDecimalText: boolean;
+  link(folder: SourceFolder): Program;
+}
+
+/** A routine's code with what it imports. It serves any number of uses, until a file of its folder changes. */
+export interface Program {
+  /** The file that the routine itself came from, for messages. */
+  readonly mainFile: string | undefined;
+  /** The text of a file that a stack frame names, as its author wrote it. Undefined for the driver's. */
+  sourceOf(file: string): string | undefined;
+  open(host: SandboxHost): Sandbox | Promise<Sandbox>;
+}
+
+export interface Frame {
+  readonly file: string;
+  readonly line: number;
+  /** The function's name, or '' if it has none. */
+  readonly name: string;
+}
+
+/** An error in a script, with its innermost frame first. The session words it. */
+export class ScriptFault extends Error {
+  readonly kind: 'syntax' | 'runtime';
+  readonly frames: readonly Frame[];
+
+  constructor(kind: 'syntax' | 'runtime', message: string, frames: readonly Frame[] = [], cause?: unknown) {
+    super(message, { cause });
+    this.kind = kind;
+    this.frames = frames;
+  }
+}
+
+/** The answer to a request whose faults are the script's own. */
+export function answer(results: () => readonly string[]): readonly string[] {
+  try {
+    return ['', ...results()];
+  } catch (error) {
+    if (error instanceof SqlError) return [error.message];
+    throw error;
+  }
 }
 
 /** The name under which a script's own source is compiled. Helper modules go by their file names. */

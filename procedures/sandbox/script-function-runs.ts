@@ -16,6 +16,7 @@ import { piecesOf } from './pieces.js';
 import { ResultWriter } from './result-writer.js';
 import type { InputCells } from './sandbox.js';
 import type { CellReceiver, ScriptSession } from './script-session.js';
+import { typeNamesOf } from './typed-values.js';
 
 class ScriptFunctionRun implements FunctionRun, CellReceiver {
   readonly resultType: SqlType;
@@ -37,6 +38,7 @@ class ScriptFunctionRun implements FunctionRun, CellReceiver {
     const target = { type: resultType, label: `the result of ${session.script.label}` };
     this.#writer = new ResultWriter(target, (error) => this.rowFailed(0, error));
     session.receiver = this;
+    if (session.hasTypedValues) session.call('functionTypes', typeNamesOf(call.args), resultType.name);
   }
 
   nextCell(): CellWriter {

@@ -6,9 +6,11 @@ import type { ProcedureCall, ProcedureOutput, ProcedureRun } from '../procedure.
 import { OddCells } from './odd-cells.js';
 import { asOutput, outputColumns } from './output-columns.js';
 import { piecesOf } from './pieces.js';
+import { answer } from './sandbox.js';
 import { ScriptCellWriter } from './script-cell-writer.js';
-import { answer, type CellReceiver, type ScriptSession } from './script-session.js';
+import type { CellReceiver, ScriptSession } from './script-session.js';
 import { likelyMeant } from './spelling.js';
+import { typeNamesOf } from './typed-values.js';
 
 const LISTED_NAMES = 12;
 
@@ -36,9 +38,15 @@ export class ScriptProcedureRun implements ProcedureRun, CellReceiver {
       batch: { rows: 1, vectors: call.args.map(({ vector }) => vector) },
     };
     const types = call.columns.map(({ type }) => formatType(type));
-    const nullables = call.columns.map(({ nullable }) => String(nullable));
+    const details = call.columns.flatMap(({ nullable, origin }) => [
+      String(nullable),
+      origin?.schema ?? '',
+      origin?.table ?? '',
+      origin?.name ?? '',
+    ]);
     const partition = Int32Array.from(call.partition);
-    session.call('open', this.#inputNames, types, nullables, partition, args);
+    if (session.hasTypedValues) session.call('procedureTypes', typeNamesOf(call.columns), typeNamesOf(call.args));
+    session.call('open', this.#inputNames, types, details, partition, args);
   }
 
   push(whole: Batch, groupStarts: readonly number[]): boolean {
@@ -76,6 +84,9 @@ export class ScriptProcedureRun implements ProcedureRun, CellReceiver {
 
   request(name: string, texts: readonly string[]): readonly string[] {
     if (name === 'unknownColumn') return [this.#unknownColumn(texts[0] ?? '')];
+    if (name === 'outputTypes') return ['', ...typeNamesOf(this.#columns)];
+    if (name === 'inputLengths')
+      return ['', ...this.#inputs.map(({ type }) => String(Math.min(type.length, 2 ** 31 - 1)))];
     if (this.#writers.length > 0) return ['ctx.output must come before the first ctx.emit'];
     return answer(() => {
       this.#columns = outputColumns(texts, this.#inputs);

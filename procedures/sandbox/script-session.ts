@@ -1,18 +1,22 @@
 import type { CellWriter } from '../../core/cell-writer.js';
-import { messageOf, SqlError, sqlError } from '../../core/errors.js';
+import { sqlError } from '../../core/errors.js';
 import type { Diagnostics } from '../diagnostics.js';
 import { type FailureListener, raiseFailure } from '../function.js';
-import type { RoutineDefinition, RoutineSettings } from '../language.js';
 import {
   type DriverArgument,
   type DriverEntry,
-  type Engine,
   EngineLimit,
+  type Frame,
+  type InputCells,
+  isCells,
   OutOfMemory,
+  type Program,
   type Sandbox,
   type SandboxHost,
+  ScriptFault,
 } from './sandbox.js';
-import { type Frame, Script } from './script.js';
+import type { Script } from './script.js';
+import { hasLongDecimal, withDecimalsAsText } from './typed-values.js';
 
 /** Takes the cells that a script sends, and answers the requests that only its kind of routine makes. */
 export interface CellReceiver {
@@ -27,26 +31,31 @@ export class ScriptSession implements SandboxHost {
   receiver: CellReceiver | undefined;
   /** The script's global or exported functions. */
   functions: readonly string[] = [];
+  /** Set at the driver's request, since the script's own top level may ask for it. */
+  hasTypedValues = false;
+  /** Likewise, for a procedure that has mylua's hooks. */
+  isMylua = false;
   readonly #memoryBytes: number;
   readonly #diagnostics: Diagnostics;
+  #warnsOfDecimals: boolean;
   #sandbox: Sandbox | undefined;
 
-  constructor(definition: RoutineDefinition, settings: RoutineSettings, diagnostics: Diagnostics) {
-    this.script = new Script(definition, settings.pluginDir);
-    this.#memoryBytes = settings.memoryBytes;
+  constructor(script: Script, terms: { memoryBytes: number; joinsDecimalText: boolean }, diagnostics: Diagnostics) {
+    this.script = script;
+    this.#memoryBytes = terms.memoryBytes;
+    this.#warnsOfDecimals = terms.joinsDecimalText;
     this.#diagnostics = diagnostics;
   }
 
   /** Opens the sandbox and runs the script's top level. */
-  async load(engine: Engine): Promise<void> {
-    const { kind, body, parameters = [] } = this.script.definition;
-    this.#sandbox = await engine.open(this, this.#memoryBytes);
-    const names = parameters.map(({ name }) => name);
-    this.#enter((sandbox) => sandbox.load({ kind, body, parameters: names }));
+  async load(program: Program): Promise<void> {
+    this.#sandbox = await program.open(this);
+    this.#enter((sandbox) => sandbox.load());
   }
 
   call(entry: DriverEntry, ...args: DriverArgument[]): boolean {
-    return this.#enter((sandbox) => sandbox.call(entry, ...args));
+    const sent = args.map((argument) => (isCells(argument) ? this.#prepared(argument) : argument));
+    return this.#enter((sandbox) => sandbox.call(entry, ...sent));
   }
 
   close(): void {
@@ -84,11 +93,25 @@ export class ScriptSession implements SandboxHost {
         return ['', ...Array.from({ length: 4 }, () => String(Math.floor(Math.random() * 2 ** 31)))];
       case 'clock':
         return ['', (Date.now() / 1000).toFixed(3)];
-      case 'module':
-        return answer(() => [this.script.readModule(text)]);
+      case 'typedValues':
+        this.hasTypedValues = true;
+        return [''];
+      case 'mylua':
+        this.isMylua = true;
+        return [''];
       default:
         return this.receiver?.request?.(name, texts) ?? [`'${name}' is not available here`];
     }
+  }
+
+  #prepared(cells: InputCells): InputCells {
+    if (this.hasTypedValues) return withDecimalsAsText(cells);
+    if (this.#warnsOfDecimals && hasLongDecimal(cells)) {
+      this.#warnsOfDecimals = false;
+      const problem = `A DECIMAL of more than 15 digits reached ${this.script.label} as text, which + joins instead of adding`;
+      (this.#diagnostics.warnOnce ?? this.#diagnostics.warn).call(this.#diagnostics, `${problem}: use TYPED VALUES`);
+    }
+    return cells;
   }
 
   #enter<Result>(work: (sandbox: Sandbox) => Result): Result {
@@ -102,6 +125,7 @@ export class ScriptSession implements SandboxHost {
   }
 
   #explained(error: unknown): unknown {
+    if (error instanceof ScriptFault) return this.script.errorOf(error);
     if (error instanceof OutOfMemory) {
       const limit = `the limit is ${Math.round(this.#memoryBytes / 2 ** 20)} MiB (--routine-memory)`;
       return sqlError('outOfMemory', `Out of memory in ${this.script.label}: ${limit}`);
@@ -111,16 +135,6 @@ export class ScriptSession implements SandboxHost {
     }
     const isEngines = error instanceof EngineLimit || (error instanceof Error && error.name === 'RuntimeError');
     return isEngines ? this.script.runtimeError(error.message) : error;
-  }
-}
-
-/** The answer to a request whose faults are the script's own. */
-export function answer(results: () => readonly string[]): readonly string[] {
-  try {
-    return ['', ...results()];
-  } catch (error) {
-    if (error instanceof SqlError) return [messageOf(error)];
-    throw error;
   }
 }
 

@@ -1,40 +1,37 @@
 import { type SqlError, sqlError } from '../../core/errors.js';
 import type { RoutineDefinition } from '../language.js';
-import { readPluginScript } from '../plugin-file.js';
-import { MAIN_CHUNK } from './sandbox.js';
+import { type Frame, MAIN_CHUNK, type Program, ScriptFault } from './sandbox.js';
 
 const MAX_MESSAGE_CHARACTERS = 1000;
 const MAX_LINE_CHARACTERS = 120;
 const MAX_FRAMES = 8;
 
-export interface Frame {
-  readonly file: string;
-  readonly line: number;
-  /** The function's name, or '' if it has none. */
-  readonly name: string;
-}
-
-/** A routine's source and the helper modules that one use of it has read. It words the errors that point into them. */
+/** Words the errors that point into a routine's source and the files that it imports. */
 export class Script {
   readonly definition: RoutineDefinition;
   /** Such as `procedure 'top_n'`. */
   readonly label: string;
-  readonly #pluginDir: string | undefined;
-  readonly #sources = new Map<string, string>();
+  readonly #sources: Omit<Program, 'open'>;
   /** Kept, because every row of a statement may fail. */
-  readonly #lines = new Map<string, readonly string[] | undefined>();
+  readonly #lines = new Map<string, readonly string[]>();
 
-  constructor(definition: RoutineDefinition, pluginDir: string | undefined) {
+  constructor(definition: RoutineDefinition, sources: Omit<Program, 'open'>) {
     this.definition = definition;
     this.label = `${definition.kind} '${definition.name}'`;
-    this.#pluginDir = pluginDir;
-    this.#sources.set(MAIN_CHUNK, definition.body);
+    this.#sources = sources;
   }
 
-  readModule(file: string): string {
-    const source = readPluginScript(this.#pluginDir, file);
-    this.#sources.set(file, source);
-    return source;
+  errorOf({ kind, message, frames }: ScriptFault): SqlError {
+    return kind === 'syntax' ? this.syntaxError(message, frames) : this.runtimeError(message, frames);
+  }
+
+  /** Runs work that needs no sandbox, and words its faults. */
+  explaining(work: () => void): void {
+    try {
+      work();
+    } catch (error) {
+      throw error instanceof ScriptFault ? this.errorOf(error) : error;
+    }
   }
 
   frameAt(line: number): Frame {
@@ -52,7 +49,8 @@ export class Script {
   // C clients cut a message at 511 bytes, so the parts come in the order of their worth.
   #report(title: string, message: string, allFrames: readonly Frame[]): string {
     const frames = allFrames.flatMap((frame) => this.#inSource(frame) ?? []);
-    const [top] = frames;
+    // An error inside a package is most often the fault of the author's own call.
+    const top = frames.find(({ file }) => !file.includes('node_modules/')) ?? frames[0];
     const place = top ? ` at ${this.#place(top)}` : '';
     const lines = [`${title} in ${this.label}${place}: ${shortened(message, MAX_MESSAGE_CHARACTERS)}`];
     if (top?.text) lines.push(`  ${top.line} | ${shortened(top.text, MAX_LINE_CHARACTERS)}`);
@@ -66,7 +64,7 @@ export class Script {
 
   /** Undefined for a frame of the driver. What follows a function's body counts as its last line. */
   #inSource(frame: Frame): (Frame & { readonly text: string }) | undefined {
-    const lines = this.#lines.get(frame.file) ?? this.#sources.get(frame.file)?.trimEnd().split('\n');
+    const lines = this.#lines.get(frame.file) ?? this.#sources.sourceOf(frame.file)?.trimEnd().split('\n');
     if (lines) this.#lines.set(frame.file, lines);
     if (!lines || !(frame.line >= 1)) return undefined;
     const line = Math.min(frame.line, lines.length);
@@ -74,7 +72,7 @@ export class Script {
   }
 
   #place({ file, line }: Frame): string {
-    const shown = file === MAIN_CHUNK ? this.definition.file : file;
+    const shown = file === MAIN_CHUNK ? this.#sources.mainFile : file;
     return shown === undefined || shown === this.definition.name ? `line ${line}` : `line ${line} of ${shown}`;
   }
 }

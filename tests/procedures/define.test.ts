@@ -85,7 +85,9 @@ describe('defineProcedure', () => {
       [null, 7],
       ['z', 0.5],
     ]);
-    expect(result.warnings).toEqual(['{"name":"n","type":"INT","nullable":true}']);
+    expect(result.warnings).toEqual([
+      '{"name":"n","type":"INT","nullable":true,"database":null,"table":null,"originalName":null}',
+    ]);
   });
 
   test.each([

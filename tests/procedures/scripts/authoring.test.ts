@@ -2,7 +2,7 @@ import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { scratchFolder } from '../../support/scratch.js';
-import { eachEngine } from './engines.js';
+import { eachEngine, failure, JS_ENGINES } from './engines.js';
 
 const folder = scratchFolder();
 const pluginDir = join(folder, 'plugins');
@@ -21,12 +21,6 @@ for (const [name, source] of Object.entries({
   writeFileSync(join(pluginDir, name), source);
 }
 for (const extension of ['lua', 'js']) symlinkSync(`../secret.${extension}`, join(pluginDir, `link.${extension}`));
-
-const failure = (promise) =>
-  promise.then(
-    () => expect.unreachable(),
-    (error) => `${error.code} ${error.message}`,
-  );
 
 eachEngine('errors', ({ load, scalar, procedure, pick, isLua }) => {
   test.each(['procedure', 'function', 'aggregate'])(
@@ -156,7 +150,7 @@ eachEngine(
       expect(await failure(procedure(late))).toContain('routines are synchronous');
     });
   },
-  ['quickjs'],
+  JS_ENGINES,
 );
 
 eachEngine('messages', ({ procedure, messages, isLua }) => {
@@ -194,7 +188,7 @@ eachEngine('helper modules', ({ scalar, messages, pick, isLua }) => {
     expect(await failure(scalar(using(name), { pluginDir }))).toMatch(/at line 2: No paths allowed/);
   });
 
-  test.each(['io', 'debug', 'node:fs', 'std', 'host', 'driver'])('do not include %s', async (name) => {
+  test.each(['io', 'lfs', 'node:fs', 'std', 'host', 'driver'])('do not include %s', async (name) => {
     expect(await failure(scalar(using(name), { pluginDir }))).toContain('There is no file');
   });
 

@@ -1,4 +1,4 @@
-import { describe } from 'vitest';
+import { describe, expect } from 'vitest';
 import { batchValues, valueAt } from '../../../core/cells.js';
 import { batchOf } from '../../../core/result.js';
 import { parseType } from '../../../core/type-text.js';
@@ -22,11 +22,12 @@ function engineOf(name) {
     note: (text) => messages.push(`note: ${text}`),
   };
 
-  function load(kind, source, { params, returns = 'LONGTEXT', pluginDir, memory = 64, file } = {}) {
+  function load(kind, source, { params, returns = 'LONGTEXT', pluginDir, memory = 64, file, more } = {}) {
     messages.length = 0;
     const definition = {
       ...{ name: 'demo', kind, language: isLua ? 'LUA' : 'JAVASCRIPT', body: pick(source), file },
       ...{ parameters: params && columnsOf(params), returns: parseType(returns), deterministic: false, comment: '' },
+      ...more,
     };
     const settings = { pluginDir, luaEngine: name, memoryBytes: memory * 2 ** 20, allowSuspiciousUdfs: false };
     return (isLua ? luaLanguage : javascriptLanguage).load(definition, settings);
@@ -98,7 +99,16 @@ function engineOf(name) {
   return { name, isLua, pick, messages, load, startFunction, startProcedure, scalar, aggregate, procedure };
 }
 
-export const ENGINES = ['wasmoon', 'fengari', 'quickjs'];
+export const LUA_ENGINES = ['wasmoon', 'fengari'];
+export const JS_ENGINES = ['quickjs'];
+export const ENGINES = [...LUA_ENGINES, ...JS_ENGINES];
+
+/** The code and the message of the error that must come. */
+export const failure = (promise) =>
+  promise.then(
+    () => expect.unreachable(),
+    (error) => `${error.code} ${error.message}`,
+  );
 
 export function eachEngine(title, suite, names = ENGINES) {
   for (const name of names) describe(`${title} (${name})`, () => suite(engineOf(name)));

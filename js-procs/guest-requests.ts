@@ -1,0 +1,48 @@
+import type { CellWriter } from '../core/cell-writer.js';
+import { answer, type SandboxHost } from '../procedures/sandbox/sandbox.js';
+import type { Linker } from './modules/linker.js';
+import { isRepeatable, serve } from './services/index.js';
+import { faultOf } from './thrown.js';
+
+/** These only tell the host something, so a load that is skipped can make them again. */
+const TELLING = new Set(['note', 'warn', 'hooks', 'typedValues']);
+const MAX_TOLD = 1024;
+
+export type Told = readonly [name: string, texts: readonly string[]];
+
+/** Answers the requests that only JavaScript makes, and passes the others on. It notes what a top level has done. */
+export class GuestRequests implements SandboxHost {
+  /** False once the script has learnt something that would differ next time, such as a random number. */
+  isRepeatable = true;
+  readonly told: Told[] = [];
+  readonly #host: SandboxHost;
+  readonly #linker: Linker;
+
+  constructor(host: SandboxHost, linker: Linker) {
+    this.#host = host;
+    this.#linker = linker;
+  }
+
+  nextCell(): CellWriter {
+    return this.#host.nextCell();
+  }
+
+  request(name: string, texts: readonly string[]): readonly string[] {
+    const [first = '', second = ''] = texts;
+    if (name === 'require') return answer(() => [this.#linker.resolveRequire(first, second)]);
+    if (name === 'service') {
+      this.isRepeatable &&= isRepeatable(first);
+      return ['', serve(first, second)];
+    }
+    if (name === 'rowFailed') {
+      const { message, frames } = faultOf(texts.slice(1), 'run');
+      return this.#host.request(name, [
+        first,
+        message,
+        ...frames.flatMap(({ file, line, name }) => [file, String(line), name]),
+      ]);
+    }
+    this.isRepeatable &&= TELLING.has(name) && this.told.push([name, texts]) < MAX_TOLD;
+    return this.#host.request(name, texts);
+  }
+}
