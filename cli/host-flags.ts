@@ -37,7 +37,11 @@ export function addHostFlags(command: Command): Command {
   addFlags(command, 'The embedded database (without --upstream):', [
     flag('--data <FILE>', 'keep the database in this file, not in memory'),
     flag('--password <TEXT>', 'the password of root; safer as ROWHOOK_PASSWORD'),
-    new RepeatableFlag('--load <FILE>', 'make a table of a CSV, TSV, JSON, Parquet or SQL file; repeatable', delimiter),
+    new RepeatableFlag(
+      '--load <FILE>',
+      'make tables of a CSV, TSV, JSON, Parquet, Excel or SQL file; repeatable',
+      delimiter,
+    ),
     flag('--load-format <FORMAT>', "where the file's name does not tell").choices(FILE_FORMATS),
     flag('--encoding <NAME>', 'such as windows-1252 or gbk, where the bytes do not tell'),
     flag('--delimiter <CHAR>', "the character between fields, or 'tab'"),

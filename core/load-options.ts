@@ -26,7 +26,7 @@ export interface LoadOptions {
   readonly decimalMark?: DecimalMark | undefined;
   /** `--null-text`: a field that means NULL in every column, such as `NA`. */
   readonly nullText?: string | undefined;
-  /** `--all-text`: infer no types for CSV, TSV and JSON. */
+  /** `--all-text`: infer no types for CSV, TSV, JSON and workbooks. */
   readonly allText?: boolean | undefined;
   /** `--if-exists`: what to do when the database has the table already. The default is `error`. */
   readonly ifExists?: IfExists | undefined;

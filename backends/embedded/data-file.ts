@@ -25,7 +25,7 @@ export async function openDataFile(given: string): Promise<[Engine, Catalog]> {
 
 async function checkFile(path: string): Promise<void> {
   // DuckDB would open such a name as a view of the file's rows, in a database that it does not keep.
-  if (/\.(csv|tsv|json|jsonl|ndjson|parquet)(\.\w+)?$/i.test(path))
+  if (/\.(csv|tsv|json|jsonl|ndjson|parquet|xlsx)(\.\w+)?$/i.test(path))
     throw new Error('to read a file of rows, use --load');
   const file = await open(path, 'a+');
   const { bytesRead, buffer } = await file.read(Buffer.alloc(16), 0, 16, 0).finally(() => file.close());

@@ -1,8 +1,15 @@
 import { MAX_COLUMNS } from '../../core/column.js';
+import { splitName } from './input/file-format.js';
 import type { InputFile } from './input/input-file.js';
 import { shown } from './wording.js';
 
-export const MAX_NAME_CHARACTERS = 64;
+const MAX_NAME_CHARACTERS = 64;
+
+/** A table is named after its file. A long name is cut before the suffix. */
+export function tableName(file: InputFile, suffix = ''): string {
+  const ending = [...suffix.normalize()].slice(0, MAX_NAME_CHARACTERS - 1).join('');
+  return shortened(splitName(file.path).stem.normalize(), ending).trim();
+}
 
 /** Names that a table can have: trimmed, not empty, at most 64 characters, and distinct in any letter case. */
 export function columnNames(file: InputFile, written: readonly string[]): string[] {

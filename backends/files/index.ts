@@ -3,20 +3,20 @@ import { readAll } from '../../core/result.js';
 import { quoteName } from '../../core/sql/quote.js';
 import { formatType } from '../../core/type-text.js';
 import type { EmbeddedBackend } from '../embedded/index.js';
-import { MAX_NAME_CHARACTERS } from './column-names.js';
-import { formatOf, splitName } from './input/file-format.js';
+import { tableName } from './column-names.js';
+import { formatOf } from './input/file-format.js';
 import { InputFile } from './input/input-file.js';
 import { readTextTable } from './read-text-table.js';
 import { DEFAULT_DATABASE, TableLedger, tableSql } from './table-ledger.js';
-import type { TableSource } from './table-source.js';
+import type { StoreTable } from './table-source.js';
 
 export * from '../../core/load-options.js';
 
 type LoadSession = Awaited<ReturnType<EmbeddedBackend['connect']>>;
 
 /**
- * Makes a table of each file, named after it, or the tables of a dump. If one file fails, the database is left as it
- * was. Returns the tables' names.
+ * Makes a table of each file, named after it, or the tables of a workbook or a dump. If one file fails, the database
+ * is left as it was. Returns the tables' names.
  */
 export async function loadFiles(
   backend: EmbeddedBackend,
@@ -51,17 +51,17 @@ async function loadFile(file: InputFile, session: LoadSession, ledger: TableLedg
     const { DumpLoader } = await import('./dump/dump-loader.js');
     return new DumpLoader(file, session, ledger).load();
   }
-  const name = [...splitName(file.path).stem.normalize()].slice(0, MAX_NAME_CHARACTERS).join('').trim();
-  const table = { database: DEFAULT_DATABASE, name };
-  if ((await ledger.claim(file, table)) === 'keep') return;
-  const store = async ({ columns, batches }: TableSource): Promise<void> => {
+  const store: StoreTable = async (name, read) => {
+    const table = { database: DEFAULT_DATABASE, name };
+    if ((await ledger.claim(file, table)) === 'keep') return;
+    const { columns, batches } = await read();
     const definitions = columns.map(({ name, type }) => `${quoteName(name)} ${formatType(type)}`);
     await readAll(await session.query(`CREATE TABLE ${tableSql(table)} (${definitions.join(', ')})`));
     await session.appendRows(tableSql(table), columns, batches);
   };
-  if (format !== 'parquet') return store(await readTextTable(file, format));
-  const { withParquet } = await import('./parquet/read-parquet.js');
-  return withParquet(file, store);
+  if (format === 'xlsx') return (await import('./xlsx/read-xlsx.js')).loadWorkbook(file, store);
+  if (format === 'parquet') return (await import('./parquet/read-parquet.js')).loadParquet(file, store);
+  return store(tableName(file), () => readTextTable(file, format));
 }
 
 async function withSession<T>(backend: EmbeddedBackend, work: (session: LoadSession) => Promise<T>): Promise<T> {

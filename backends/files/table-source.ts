@@ -7,3 +7,6 @@ export interface TableSource {
   /** Can be read once. */
   readonly batches: AsyncIterable<Batch>;
 }
+
+/** Makes a table of that name. `read` is not called if the table exists and is to be kept. */
+export type StoreTable = (name: string, read: () => Promise<TableSource>) => Promise<void>;

@@ -2,13 +2,13 @@ import { assertColumnCount } from '../column-names.js';
 import type { InputFile, ProgressSpan } from '../input/input-file.js';
 import type { TextReader } from '../input/text-file.js';
 import { MAX_RECORD_BYTES, TextWindow } from '../input/text-window.js';
+import { noticeTotalsRow } from '../typing/find-header.js';
 import type { CellSink, TextTable } from '../typing/text-table.js';
 import { trimmedStart } from '../typing/trim.js';
-import { counted, shown } from '../wording.js';
+import { counted } from '../wording.js';
 import type { Layout } from './find-layout.js';
 import { CsvError, RecordParser } from './record-parser.js';
 
-const TOTAL = /^\s*(?:grand |sub)?(?:totals?|sum|summe|gesamt|合计|合計)\s*:?\s*$/i;
 const TOTAL_BYTES = 32;
 
 /** Lines of one kind, for a notice. */
@@ -82,11 +82,7 @@ export class CsvTable implements TextTable {
       const rows = `${counted(short.count, 'row')} with fewer than ${this.names.length} fields`;
       this.#file.notice(`filled ${rows} with NULL, from line ${short.first}`);
     }
-    if (TOTAL.test(last.label)) {
-      this.#file.notice(
-        `line ${last.line}, ${shown(last.label)}, looks like a totals row, and is loaded like the others`,
-      );
-    }
+    noticeTotalsRow(this.#file, last.line, last.label);
   }
 
   /** Returns where the first unfinished record starts. */

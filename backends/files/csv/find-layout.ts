@@ -1,8 +1,16 @@
 import type { InputFile } from '../input/input-file.js';
 import type { TextReader } from '../input/text-file.js';
 import { MAX_RECORD_BYTES, TextWindow } from '../input/text-window.js';
+import {
+  areListCells,
+  findTableStart,
+  followsGap,
+  noticeDataRow,
+  SAMPLE_RECORDS,
+  type SampleRecord,
+  startsWithData,
+} from '../typing/find-header.js';
 import { counted, shown } from '../wording.js';
-import { areListCells, findTableStart, followsGap, type SampleRecord, startsWithData } from './find-header.js';
 import { CsvError, type Dialect, NO_DELIMITER, RecordParser } from './record-parser.js';
 
 export interface Layout {
@@ -25,7 +33,6 @@ interface Candidate {
   readonly mayBeOneColumn: boolean;
 }
 
-const SAMPLE_RECORDS = 200;
 const SAMPLE_BYTES = 1 << 16;
 const TAB = 0x09;
 const DELIMITERS = [...Buffer.from(',\t;|')];
@@ -86,8 +93,7 @@ export async function findLayout(file: InputFile, read: TextReader, isTabbed: bo
         : '--header-line names another';
       file.notice(`skipped ${skipped}, from ${shown(title.split(/[\r\n]/)[0]!)}; ${remedy}`);
     }
-    if (!hasHeader)
-      file.notice(`line ${firstLine} is read as data; if it is the header, pass --header-line ${firstLine}`);
+    if (!hasHeader) noticeDataRow(file, firstLine);
   }
   const names = (records[0]?.fields ?? []).map((name) => (hasHeader ? name : ''));
   return { dialect: { delimiter, skipsSpace, backslashEscapes }, firstByte, firstLine, hasHeader, names };

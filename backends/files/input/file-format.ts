@@ -15,8 +15,7 @@ const BY_EXTENSION = new Map<string, FileFormat>([
 ]);
 
 const UNREADABLE: readonly (readonly [start: string, advice: string])[] = [
-  ['PK\x03\x04', 'a ZIP archive or a spreadsheet: unpack it, or save the sheet as CSV'],
-  ['\xd0\xcf\x11\xe0', 'an Excel workbook: save the sheet as CSV'],
+  ['\xd0\xcf\x11\xe0', 'an old Excel workbook, or one with a password: save it as a plain .xlsx or as CSV'],
   ['SQLite format 3\0', 'an SQLite database: export its tables as CSV'],
   ['\x28\xb5\x2f\xfd', 'compressed with zstd: unpack it, or use gzip'],
   ['\xfd7zXZ\0', 'compressed with xz: unpack it, or use gzip'],
@@ -26,11 +25,12 @@ const UNREADABLE: readonly (readonly [start: string, advice: string])[] = [
 
 const SQL_START = /^\s*(?:-- |\/\*|(?:CREATE|DROP)\s+(?:TABLE|DATABASE)\s|INSERT\s+INTO\s)/i;
 
-export function formatOf(file: InputFile): FileFormat {
+export function formatOf(file: InputFile): FileFormat | 'xlsx' {
   const head = file.head.toString('latin1');
   const advice = UNREADABLE.find(([start]) => head.startsWith(start))?.[1];
   if (advice) throw file.error(`it is ${advice}`);
   if (head.startsWith('ustar', 257)) throw file.error('it is a tar archive: unpack it');
+  if (head.startsWith('PK\x03\x04')) return 'xlsx';
   if (file.options.format) return file.options.format;
   if (head.startsWith('PAR1\x15')) return 'parquet';
   const named = BY_EXTENSION.get(splitName(file.path).extension);

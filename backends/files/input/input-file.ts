@@ -24,6 +24,8 @@ export class InputFile {
   /** The first bytes, after gzip. */
   head: Buffer = Buffer.alloc(0);
   isGzipped = false;
+  /** Of a file with several tables: the one that is being read, for messages and progress. */
+  part: { readonly label: string; readonly index: number; readonly count: number } | undefined;
   #size = 0;
   #changedAt = 0;
   #spoolFolder: string | undefined;
@@ -75,15 +77,20 @@ export class InputFile {
   }
 
   progress(fraction: number): void {
-    this.options.onProgress?.({ path: this.path, fraction: Math.min(fraction, 0.99) });
+    const { index = 0, count = 1 } = this.part ?? {};
+    this.options.onProgress?.({ path: this.path, fraction: Math.min((index + fraction) / count, 0.99) });
   }
 
   notice(message: string): void {
-    this.options.onNotice?.(`${this.path}: ${printable(message)}`);
+    this.options.onNotice?.(`${this.#place}: ${printable(message)}`);
   }
 
   error(cause: string): SqlError {
-    return sqlError('cannotReadFile', `Cannot load ${this.path}: ${printable(cause)}`);
+    return sqlError('cannotReadFile', `Cannot load ${this.#place}: ${printable(cause)}`);
+  }
+
+  get #place(): string {
+    return this.part ? `${this.path}, ${this.part.label}` : this.path;
   }
 
   async #spool(): Promise<void> {

@@ -1,5 +1,6 @@
 import { LONGBLOB, LONGTEXT, type SqlType, sqlType } from '../../../core/sql-type.js';
 import { parseType } from '../../../core/type-text.js';
+import { hostFunction } from '../../embedded/duckdb/host-functions.js';
 import { textType } from '../text-type.js';
 
 /** How a column of a Parquet file is read. All SQL here is DuckDB's. */
@@ -9,8 +10,8 @@ export interface ParquetColumn {
   /** An aggregate over the file, whose value `type` gets. */
   readonly measure?: string;
   type(measured: number): SqlType;
-  /** A condition for values that the type cannot hold. They are refused, unless `sql` has made them NULL. */
-  readonly misfit?: { readonly sql: string; readonly what: string; readonly becomesNull?: boolean };
+  /** A condition for values that the type cannot hold. They are refused, unless `sql` has made them what `becomes` says. */
+  readonly misfit?: { readonly sql: string; readonly what: string; readonly becomes?: string };
 }
 
 const PLAIN_TYPES: Readonly<Record<string, string>> = {
@@ -23,9 +24,7 @@ export function parquetColumn(value: string, engineType: string): ParquetColumn 
   const fixed = (sql: string, type: string): ParquetColumn => ({ sql, type: () => parseType(type) });
   const plain = /^DECIMAL\(\d+,\d+\)$/.test(engineType) ? engineType : PLAIN_TYPES[engineType];
   if (plain) return fixed(value, plain);
-  if (engineType === 'JSON' || /^(?:STRUCT|MAP|UNION|VARIANT)|\]$/.test(engineType)) {
-    return fixed(`CAST(CAST(${value} AS JSON) AS VARCHAR)`, 'JSON');
-  }
+  if (engineType === 'JSON' || /^(?:STRUCT|MAP|UNION|VARIANT)|\]$/.test(engineType)) return jsonColumn(value);
   if (engineType.startsWith('TIMESTAMP')) return timestampColumn(value, engineType);
   switch (engineType) {
     case 'BOOLEAN':
@@ -34,7 +33,7 @@ export function parquetColumn(value: string, engineType: string): ParquetColumn 
     case 'DOUBLE':
       return {
         ...fixed(`CASE WHEN isfinite(${value}) THEN ${value} END`, engineType),
-        misfit: { sql: `NOT isfinite(${value})`, what: 'NaN or infinite', becomesNull: true },
+        misfit: { sql: `NOT isfinite(${value})`, what: 'NaN or infinite', becomes: 'NULL' },
       };
     case 'DATE':
       return { ...fixed(value, 'DATE'), misfit: outsideCalendar(value) };
@@ -51,6 +50,22 @@ export function parquetColumn(value: string, engineType: string): ParquetColumn 
     default:
       return { sql: `CAST(${value} AS VARCHAR)`, type: () => (engineType === 'UUID' ? textType(0) : LONGTEXT) };
   }
+}
+
+/** JSON has no NaN and no Infinity, but DuckDB writes them. */
+const withoutNaN = hostFunction((json: string) => {
+  let isInString = false;
+  return json.replace(/\\.|"|NaN|-?Infinity/g, (token) => {
+    if (token === '"') isInString = !isInString;
+    return isInString || token === '"' ? token : 'null';
+  });
+});
+
+function jsonColumn(value: string): ParquetColumn {
+  const json = `CAST(CAST(${value} AS JSON) AS VARCHAR)`;
+  const sql = `CASE WHEN regexp_matches(${json}, 'NaN|Infinity') THEN ${withoutNaN(json)} ELSE ${json} END`;
+  const misfit = { sql: `${sql} <> ${json}`, what: 'with a NaN or an infinity inside', becomes: "JSON's null" };
+  return { sql, type: () => sqlType('JSON'), misfit };
 }
 
 function timestampColumn(value: string, engineType: string): ParquetColumn {

@@ -93,8 +93,14 @@ export class ColumnProfile {
 
 /** Whether a text is a number, a date or the like, and so unlike a column's name. */
 export function isTypedValue(text: string): boolean {
+  return valueClassOf(text) !== 'text';
+}
+
+/** A code such as `007` counts as a number. */
+export function valueClassOf(text: string): ValueClass {
+  if (/^\s*\d{3,}\s*$/.test(text)) return 'number';
   const profile = new ColumnProfile({});
   const data = Buffer.from(text);
   profile.see(data, 0, data.length, 'bare', 0);
-  return profile.verdict().valueClass !== 'text' || /^\s*\d{3,}\s*$/.test(text);
+  return profile.verdict().valueClass;
 }

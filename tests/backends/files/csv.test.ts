@@ -138,7 +138,7 @@ describe('no row is dropped in silence', () => {
     ['an escaped quote', 'a,b\n1,"x \\"y\\" z"\n', 'pass --backslash-escapes'],
     ['a cut gzip file', gzipSync(CLEAN).subarray(0, -12), 'its gzip data is damaged'],
     ['an empty file', ' \n', 'it is empty'],
-    ['a spreadsheet', 'PK\x03\x04', 'save the sheet as CSV'],
+    ['an old spreadsheet', Buffer.from('d0cf11e0', 'hex'), 'save it as a plain .xlsx or as CSV'],
     ['too many columns', `${'a,'.repeat(4096)}a\n`, 'more than 4096 columns'],
   ])('refuses %s', async (_, content, message) => {
     await expect(read(content)).rejects.toThrow(message);

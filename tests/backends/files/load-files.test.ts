@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
@@ -121,6 +122,26 @@ describe('Parquet', () => {
     const { types, rows } = await query('SELECT * FROM `p[a]`');
     expect(cases.map(([sql], at) => [sql, types[at], rows[0][at]])).toEqual(cases);
     expect(notices).toEqual([expect.stringContaining("column 'c5' has 1 value NaN or infinite, loaded as NULL")]);
+  });
+
+  it('makes valid JSON of a NaN inside a value', async () => {
+    const { load, rows, notices } = await database();
+    const value = `{'NaN': ['nan'::DOUBLE, 1.5, '-inf'], 't': 'a" NaN\\', 'f': 'inf'::FLOAT}`;
+    await load([await parquet('nan.parquet', `SELECT ${value} AS v, ['NaN'] AS w`)]);
+    expect(await rows('SELECT v, JSON_VALID(v), w FROM nan')).toEqual([
+      [JSON.stringify({ NaN: [null, 1.5, null], t: 'a" NaN\\', f: null }), '1', '["NaN"]'],
+    ]);
+    expect(notices).toEqual([expect.stringContaining("column 'v' has 1 value with a NaN or an infinity inside")]);
+  });
+
+  it.each([
+    ['fastparquet-lz4', 'the codec LZ4, which rowhook lacks'],
+    ['pyarrow-split-integers', "column 'x' has the encoding BYTE_STREAM_SPLIT"],
+  ])('names what it lacks for %s', async (name, message) => {
+    const { load } = await database();
+    await expect(load([fileURLToPath(new URL(`./fixtures/${name}.parquet`, import.meta.url))])).rejects.toThrow(
+      message,
+    );
   });
 
   it('refuses what it would have to change, and a cut file', async () => {

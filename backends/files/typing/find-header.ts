@@ -1,11 +1,15 @@
 import { countLines } from '../../../core/sql/script-decoder.js';
-import { isTypedValue } from '../typing/column-profile.js';
+import type { InputFile } from '../input/input-file.js';
+import { shown } from '../wording.js';
+import { isTypedValue, valueClassOf } from './column-profile.js';
 
 export interface SampleRecord {
   readonly line: number;
   readonly fields: readonly string[];
 }
 
+export const SAMPLE_RECORDS = 200;
+const TOTAL = /^(?:grand |sub)?(?:totals?|sum|summe|gesamt|合计|合計)\s*:?$/i;
 const MAX_TITLE_RECORDS = 50;
 const EVIDENCE_RECORDS = 20;
 const EVIDENCE_COLUMNS = 200;
@@ -48,12 +52,27 @@ export function findTableStart(records: readonly SampleRecord[]): number {
 /** Whether the first record has numbers or dates wherever those below it do. */
 export function startsWithData(records: readonly SampleRecord[]): boolean {
   const [first, ...others] = records;
-  const cells = typedColumns(others)
+  const columns = typedColumns(others);
+  // Dates over numbers name the columns of a cross table.
+  const isDate = (column: number, { fields }: SampleRecord): boolean => valueClassOf(fields[column] ?? '') === 'date';
+  if (columns.some((column) => isDate(column, first!) && !others.some((record) => isDate(column, record))))
+    return false;
+  const cells = columns
     .map((column) => first!.fields[column]?.trim() ?? '')
     .filter((cell) => !['', 'NULL', '\\N'].includes(cell));
   const areYears =
     cells.length > 1 && cells.every((cell, at) => /^(19|20)\d\d$/.test(cell) && !(cell <= cells[at - 1]!));
   return cells.length > 0 && cells.every(isTypedValue) && !areYears;
+}
+
+export function noticeDataRow(file: InputFile, line: number): void {
+  file.notice(`line ${line} is read as data; if it is the header, pass --header-line ${line}`);
+}
+
+/** `label` is the first cell of the last row. */
+export function noticeTotalsRow(file: InputFile, line: number, label: string): void {
+  if (!TOTAL.test(label.trim())) return;
+  file.notice(`line ${line}, ${shown(label)}, looks like a totals row, and is loaded like the others`);
 }
 
 /**
