@@ -3,10 +3,12 @@ import type { Vector } from './batch.js';
 import { formatScaled, parseScaled } from './decimal-text.js';
 import { type ErrorKind, type SqlError, sqlError } from './errors.js';
 import { formatDouble } from './float-text.js';
+import { isJson } from './json-scanner.js';
 import { FLOATING_SCALE, familyOf, integerRange, type SqlType, type TypeFamily } from './sql-type.js';
 import { normalizeTemporal } from './temporal-text.js';
 import { formatType } from './type-text.js';
 import { VectorBuilder } from './vector-builder.js';
+import { shortened } from './wording.js';
 
 const MAX_FLOAT = 3.4028234663852886e38;
 const QUOTED_CHARACTERS = 40;
@@ -157,7 +159,8 @@ export class CellWriter {
     if (!number) throw this.#misfit('wrongColumnValue', quoted(text));
     if (!number.isExact && name !== 'DECIMAL' && !this.#target.rounds) throw this.#misfit('wrongColumnValue', text);
     const { units } = number;
-    if (units < this.#range[0] || units > this.#range[1]) throw this.#misfit('outOfRange', shortened(text));
+    if (units < this.#range[0] || units > this.#range[1])
+      throw this.#misfit('outOfRange', shortened(text, QUOTED_CHARACTERS));
     if (name === 'DECIMAL') {
       this.builder.addText(formatScaled(units, scale).padStart(zerofill ? length + Math.sign(scale) : 0, '0'));
     } else if (name === 'BIT') {
@@ -215,19 +218,6 @@ function decode(data: Uint8Array, start: number, end: number): string {
   return Buffer.from(data.buffer, data.byteOffset + start, end - start).toString();
 }
 
-function isJson(text: string): boolean {
-  try {
-    JSON.parse(text);
-    return true;
-  } catch {
-    return false;
-  }
-}
-
-function shortened(text: string): string {
-  return text.length > QUOTED_CHARACTERS ? `${text.slice(0, QUOTED_CHARACTERS)}...` : text;
-}
-
 function quoted(text: string): string {
-  return `'${shortened(text)}'`;
+  return `'${shortened(text, QUOTED_CHARACTERS)}'`;
 }

@@ -1,6 +1,7 @@
 import { SqlError } from '../../core/errors.js';
 import { okResult, type Result } from '../../core/result.js';
 import type { ScriptStatement } from '../../core/sql/script-splitter.js';
+import { counted } from '../../core/wording.js';
 import type { Connection } from '../../host/index.js';
 import type { FormatFlags } from '../output/format-flags.js';
 import { printResult } from '../output/print-result.js';
@@ -69,8 +70,4 @@ export class StatementRunner {
       tell(`${level} ${code}: ${message}`, level === 'Note' ? 'cyan' : 'yellow');
     return rows.length;
   }
-}
-
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }

@@ -2,6 +2,7 @@ import type { Vector } from '../../core/batch.js';
 import { bytesAt, textAt } from '../../core/cells.js';
 import { SqlError } from '../../core/errors.js';
 import { familyOf, isNumeric, type SqlType } from '../../core/sql-type.js';
+import { shortened } from '../../core/wording.js';
 import type { ArgumentBatch, FunctionCall } from '../../procedures/function.js';
 
 const SHOWN_ARGUMENTS = 8;
@@ -25,12 +26,7 @@ function literalOf(vector: Vector, row: number, type: SqlType): string {
   if (vector.nulls[row]) return 'NULL';
   if (vector.kind !== 'bytes' || isNumeric(type)) return textAt(vector, row, type)!;
   const start = bytesAt(vector, row).subarray(0, MAX_CHARACTER_BYTES * (SHOWN_CHARACTERS + 1));
-  if (familyOf(type) === 'binary') return `x'${shortened(start.toString('hex'))}'`;
-  const escaped = shortened(start.toString()).replace(/['\\]/g, '\\$&');
+  if (familyOf(type) === 'binary') return `x'${shortened(start.toString('hex'), SHOWN_CHARACTERS)}'`;
+  const escaped = shortened(start.toString(), SHOWN_CHARACTERS).replace(/['\\]/g, '\\$&');
   return `'${escaped.replace(/\p{Cc}/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`)}'`;
-}
-
-function shortened(text: string): string {
-  const characters = [...text];
-  return characters.length > SHOWN_CHARACTERS ? `${characters.slice(0, SHOWN_CHARACTERS).join('')}...` : text;
 }

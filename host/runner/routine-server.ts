@@ -1,3 +1,4 @@
+import { shortened } from '../../core/wording.js';
 import type { Diagnostics } from '../../procedures/diagnostics.js';
 import type { ProcedureRun } from '../../procedures/procedure.js';
 import type { FunctionTraits, Request, RunEvent } from './messages.js';
@@ -101,7 +102,7 @@ export class RoutineServer {
   #sendMessage(level: 'Note' | 'Warning', text: string): void {
     const count = ++this.#messages[level];
     if (count > MAX_MESSAGES + 1) return;
-    const cut = text.length > MAX_MESSAGE_LENGTH ? `${text.slice(0, MAX_MESSAGE_LENGTH)}...` : text;
+    const cut = shortened(text, MAX_MESSAGE_LENGTH);
     const shown = count > MAX_MESSAGES ? `Messages after the first ${MAX_MESSAGES} are left out` : cut;
     this.#send({ type: 'message', level, text: shown.toWellFormed() });
   }

@@ -1,4 +1,5 @@
 import { type SqlError, sqlError } from '../../core/errors.js';
+import { shortened } from '../../core/wording.js';
 import type { RoutineDefinition } from '../language.js';
 import { type Frame, MAIN_CHUNK, type Program, ScriptFault } from './sandbox.js';
 
@@ -75,8 +76,4 @@ export class Script {
     const shown = file === MAIN_CHUNK ? this.#sources.mainFile : file;
     return shown === undefined || shown === this.definition.name ? `line ${line}` : `line ${line} of ${shown}`;
   }
-}
-
-function shortened(text: string, length: number): string {
-  return text.length > length ? `${text.slice(0, length).toWellFormed()}...` : text;
 }

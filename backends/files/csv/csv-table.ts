@@ -1,3 +1,4 @@
+import { counted } from '../../../core/wording.js';
 import { assertColumnCount } from '../column-names.js';
 import type { InputFile, ProgressSpan } from '../input/input-file.js';
 import type { TextReader } from '../input/text-file.js';
@@ -5,7 +6,6 @@ import { MAX_RECORD_BYTES, TextWindow } from '../input/text-window.js';
 import { noticeTotalsRow } from '../typing/find-header.js';
 import type { CellSink, TextTable } from '../typing/text-table.js';
 import { trimmedStart } from '../typing/trim.js';
-import { counted } from '../wording.js';
 import type { Layout } from './find-layout.js';
 import { CsvError, RecordParser } from './record-parser.js';
 

@@ -1,3 +1,4 @@
+import { counted } from '../../../core/wording.js';
 import type { InputFile } from '../input/input-file.js';
 import type { TextReader } from '../input/text-file.js';
 import { MAX_RECORD_BYTES, TextWindow } from '../input/text-window.js';
@@ -10,7 +11,7 @@ import {
   type SampleRecord,
   startsWithData,
 } from '../typing/find-header.js';
-import { counted, shown } from '../wording.js';
+import { shown } from '../wording.js';
 import { CsvError, type Dialect, NO_DELIMITER, RecordParser } from './record-parser.js';
 
 export interface Layout {

@@ -3,10 +3,11 @@ import { isError, messageOf } from '../../../core/errors.js';
 import { readAll } from '../../../core/result.js';
 import type { Token } from '../../../core/sql/lexer.js';
 import { quoteName } from '../../../core/sql/quote.js';
+import { counted } from '../../../core/wording.js';
 import { MAX_DECIMAL_DIGITS } from '../../embedded/duckdb/storage-type.js';
 import { sameName } from '../../embedded/schema/definitions.js';
 import { hasZeroPart, readMoment, readMomentFields } from '../../embedded/values/temporal.js';
-import { counted, shown } from '../wording.js';
+import { shown } from '../wording.js';
 import { insertCells } from './insert-cells.js';
 import { type Clause, type ColumnText, readTableDefinition, type TableDefinition } from './table-definition.js';
 

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import type { Batch } from '../../../core/batch.js';
 import type { Column } from '../../../core/column.js';
 import { isError, messageOf } from '../../../core/errors.js';
+import { counted } from '../../../core/wording.js';
 import { Engine } from '../../embedded/duckdb/engine.js';
 import type { EngineConnection } from '../../embedded/duckdb/engine-connection.js';
 import { textSql } from '../../embedded/duckdb/literals.js';
@@ -9,7 +10,7 @@ import { MAX_DECIMAL_DIGITS } from '../../embedded/duckdb/storage-type.js';
 import { columnNames, tableName } from '../column-names.js';
 import type { InputFile } from '../input/input-file.js';
 import type { StoreTable, TableSource } from '../table-source.js';
-import { counted, shown } from '../wording.js';
+import { shown } from '../wording.js';
 import { parquetColumn } from './parquet-column.js';
 
 /** Reads the file with a DuckDB of its own, since the one that runs clients' SQL can reach no file. */

@@ -1,3 +1,4 @@
+import { counted } from '../../../core/wording.js';
 import { assertColumnCount } from '../column-names.js';
 import type { InputFile, ProgressSpan } from '../input/input-file.js';
 import {
@@ -9,7 +10,7 @@ import {
   startsWithData,
 } from '../typing/find-header.js';
 import type { CellSink, TextTable } from '../typing/text-table.js';
-import { counted, shown } from '../wording.js';
+import { shown } from '../wording.js';
 import { type Oddity, SheetReader, type SheetRow } from './sheet-reader.js';
 import type { Sheet, Workbook } from './workbook.js';
 

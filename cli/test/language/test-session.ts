@@ -1,4 +1,5 @@
 import type { SqlError } from '../../../core/errors.js';
+import { shortened } from '../../../core/wording.js';
 import type { Account, TextAnswer, TextResult } from '../text-client.js';
 import { Connections } from './connections.js';
 import { type ExpectedErrors, errorName } from './expected-errors.js';
@@ -117,7 +118,7 @@ export class TestSession {
 }
 
 function quoted(sql: string): string {
-  return `'${sql.length > QUOTED_SQL_BYTES ? `${sql.slice(0, QUOTED_SQL_BYTES)}...` : sql}'`;
+  return `'${shortened(sql, QUOTED_SQL_BYTES)}'`;
 }
 
 function wish(expected: ExpectedErrors): string {
