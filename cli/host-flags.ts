@@ -58,6 +58,7 @@ export function addHostFlags(command: Command): Command {
     flag('--lua-engine <ENGINE>', 'wasmoon unless given').choices(['wasmoon', 'fengari']),
     flag('--routine-timeout <SECONDS>', "the time limit of a statement's routines; 0 for none", secondsOrZero),
     flag('--routine-memory <MIB>', "the memory limit of a statement's routine", wholeNumber(1, 2000)),
+    flag('--parallel-runners <N>', "runners that share one routine's work", wholeNumber(1, 4096)),
     flag('--max-runners <N>', 'processes that run routines at a time', wholeNumber(1, 4096)),
     flag('--max-memory <MIB>', 'what all statements together may hold in memory', wholeNumber(1, MAX_MIB)),
     flag('--max-temp-disk <MIB>', 'what all statements together may hold in temporary files', wholeNumber(0, MAX_MIB)),

@@ -1,5 +1,5 @@
 import { statfsSync, statSync } from 'node:fs';
-import { tmpdir, totalmem } from 'node:os';
+import { availableParallelism, tmpdir, totalmem } from 'node:os';
 import { resolve } from 'node:path';
 import type { Bytes } from '../core/budget.js';
 import { sqlError } from '../core/errors.js';
@@ -17,6 +17,8 @@ export interface RoutineOptions {
   readonly routineMemory?: number | undefined;
   /** The most runner processes at one time. Unless given it is 64, or fewer with under 6 GiB of memory. */
   readonly maxRunners?: number | undefined;
+  /** The most runners that share one routine's work. One per core unless given, up to 16. */
+  readonly parallelRunners?: number | undefined;
   /** Loads a C function that has none of `_init`, `_deinit`, `_clear`, `_add` and `_reset`. */
   readonly allowSuspiciousUdfs?: boolean | undefined;
   /** Leaves the stored routines unloaded. They can still be dropped or replaced. */
@@ -70,19 +72,24 @@ function demand(isValid: boolean, message: string): void {
 
 export function routineSettings(options: RoutineOptions): PoolSettings {
   const { pluginDir, luaEngine = 'wasmoon', routineTimeout = 60, routineMemory = 256 } = options;
-  const { maxRunners = defaultMaxRunners() } = options;
+  const { maxRunners = defaultMaxRunners(), parallelRunners = Math.min(availableParallelism(), 16) } = options;
   const isFolder = pluginDir === undefined || statSync(pluginDir, { throwIfNoEntry: false })?.isDirectory() === true;
   demand(isFolder, `--plugin-dir must name a folder, and '${pluginDir}' is none`);
   demand(luaEngine === 'wasmoon' || luaEngine === 'fengari', '--lua-engine must be wasmoon or fengari');
   demand(routineTimeout >= 0, '--routine-timeout must be a number of seconds, or 0 for no limit');
   demand(routineMemory >= 1 && routineMemory <= 2000, '--routine-memory must be from 1 to 2000 MiB');
   demand(Number.isInteger(maxRunners) && maxRunners >= 1, '--max-runners must be a whole number, 1 or more');
+  demand(
+    Number.isInteger(parallelRunners) && parallelRunners >= 1,
+    '--parallel-runners must be a whole number, 1 or more',
+  );
   return {
     pluginDir: pluginDir === undefined ? undefined : resolve(pluginDir),
     luaEngine,
     timeoutMs: routineTimeout * 1000,
     memoryBytes: Math.round(routineMemory * 2 ** 20),
     maxRunners,
+    parallelRunners,
     allowSuspiciousUdfs: options.allowSuspiciousUdfs ?? false,
   };
 }

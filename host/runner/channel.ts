@@ -7,9 +7,17 @@ export interface Caller {
   readonly isTimed: boolean;
 }
 
+/** Follows one request in a runner process. */
+export interface Witness {
+  /** Gets the request's events, in place of the channel's listener. */
+  readonly onEvent: EventListener;
+  /** Is told, before the reply, how long the runner took. */
+  onServed(ms: number): void;
+}
+
 /** One statement's line to a place where routines run. Requests are served in order, and may be sent ahead. */
 export interface Channel {
-  request<R extends Request>(request: R, caller: Caller): Promise<ReplyTo<R>>;
+  request<R extends Request>(request: R, caller: Caller, witness?: Witness): Promise<ReplyTo<R>>;
   /** While paused, no events come and the routine's clock stands. */
   setPaused(isPaused: boolean): void;
   /** Fails the open requests, and all later ones, with `reason`. */

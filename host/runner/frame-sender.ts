@@ -11,27 +11,26 @@ const SMALL_BYTES = 1 << 16;
 export class FrameSender {
   readonly #stream: Writable;
   readonly #onLargeSent: () => void;
-  readonly #waiting: { readonly parts: Uint8Array[]; readonly bytes: number }[] = [];
-  #begun = 0;
+  readonly #waiting: { readonly parts: Uint8Array[]; readonly bytes: number; readonly id: number }[] = [];
   #isWriting = false;
-  #isWritingLarge = false;
+  #largeUnderWay: number | undefined;
 
   constructor(stream: Writable, onLargeSent: () => void) {
     this.#stream = stream;
     this.#onLargeSent = onLargeSent;
   }
 
-  send(message: unknown): void {
+  send(message: unknown, id: number): void {
     const parts = encodeFrame(message);
-    this.#waiting.push({ parts, bytes: parts.reduce((sum, part) => sum + part.length, 0) });
+    this.#waiting.push({ parts, id, bytes: parts.reduce((sum, part) => sum + part.length, 0) });
     if (this.#isWriting) return;
     this.#isWriting = true;
     process.nextTick(() => this.#write());
   }
 
-  /** Whether the frame with this number, counted from 0, is a large one that has only left in part. */
-  isUnderWay(frame: number): boolean {
-    return this.#isWritingLarge && frame === this.#begun - 1;
+  /** The id of a large frame that has only left in part. */
+  get largeUnderWay(): number | undefined {
+    return this.#largeUnderWay;
   }
 
   #write(): void {
@@ -39,13 +38,12 @@ export class FrameSender {
     const frames = this.#waiting.splice(0, firstLarge < 0 ? this.#waiting.length : Math.max(firstLarge, 1));
     const parts = frames.flatMap((frame) => frame.parts);
     const last = parts.pop()!;
-    this.#begun += frames.length;
-    this.#isWritingLarge = firstLarge === 0;
+    if (firstLarge === 0) this.#largeUnderWay = frames[0]!.id;
     this.#stream.cork();
     for (const part of parts) this.#stream.write(part);
     this.#stream.write(last, (error) => {
       if (error) return;
-      this.#isWritingLarge = false;
+      this.#largeUnderWay = undefined;
       this.#isWriting = this.#waiting.length > 0;
       if (this.#isWriting) this.#write();
       if (firstLarge === 0) this.#onLargeSent();

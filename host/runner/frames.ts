@@ -4,6 +4,7 @@ import { DefaultDeserializer, DefaultSerializer } from 'node:v8';
 // A frame is the size of its body and of the serialized message (32 bits each, little-endian), and then the body: that
 // message, and its typed arrays. They lie outside it, each at a multiple of 8, so that neither side copies them.
 const HEADER_BYTES = 8;
+const READ_AHEAD_BYTES = 8 << 10;
 const PADDING = Buffer.alloc(8);
 const ARRAY_KINDS: readonly ArrayKind[] = [Uint8Array, Int32Array, Uint32Array, Float64Array];
 const BUFFER_KIND = ARRAY_KINDS.length;
@@ -101,11 +102,44 @@ export class FrameDecoder<Message> {
   }
 }
 
-/** Blocks until a message has come. Undefined when the other side has gone. */
-export function readFrameSync<Message>(fd: number): Message | undefined {
-  const header = readExactly(fd, HEADER_BYTES);
-  const body = header && readExactly(fd, header.readUInt32LE());
-  return body && decodeFrame(header, body);
+/** Reads frames with blocking calls: small ones with one call, and a large one straight into its own memory. */
+export class FrameReader<Message> {
+  readonly #fd: number;
+  readonly #ahead = Buffer.allocUnsafe(READ_AHEAD_BYTES);
+  #start = 0;
+  #end = 0;
+
+  constructor(fd: number) {
+    this.#fd = fd;
+  }
+
+  /** Undefined when the other side has gone. */
+  read(): Message | undefined {
+    const header = this.#readExactly(HEADER_BYTES);
+    const body = header && this.#readExactly(header.readUInt32LE());
+    return body && decodeFrame(header, body);
+  }
+
+  #readExactly(size: number): Buffer | undefined {
+    const bytes = Buffer.allocUnsafe(size);
+    for (let at = 0; at < size; ) {
+      const count = this.#readSome(bytes, at);
+      if (count === 0) return undefined;
+      at += count;
+    }
+    return bytes;
+  }
+
+  #readSome(target: Buffer, at: number): number {
+    if (this.#start === this.#end) {
+      if (target.length - at >= READ_AHEAD_BYTES) return readSync(this.#fd, target, at, target.length - at, null);
+      this.#start = 0;
+      this.#end = readSync(this.#fd, this.#ahead, 0, READ_AHEAD_BYTES, null);
+    }
+    const count = this.#ahead.copy(target, at, this.#start, this.#end);
+    this.#start += count;
+    return count;
+  }
 }
 
 /** Blocks while the other side is not reading, which is how back-pressure reaches a routine. */
@@ -119,14 +153,4 @@ export function writeFrameSync(fd: number, message: unknown): void {
       return rest.length > 0 ? [rest] : [];
     });
   }
-}
-
-function readExactly(fd: number, size: number): Buffer | undefined {
-  const bytes = Buffer.allocUnsafe(size);
-  for (let at = 0; at < size; ) {
-    const count = readSync(fd, bytes, at, size - at, null);
-    if (count === 0) return undefined;
-    at += count;
-  }
-  return bytes;
 }

@@ -2,8 +2,15 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import type { RoutineSettings } from '../../procedures/language.js';
-import { readFrameSync, writeFrameSync } from './frames.js';
-import { MESSAGE_FD, type Request, type RunnerMessage } from './messages.js';
+import { FrameReader, writeFrameSync } from './frames.js';
+import {
+  MESSAGE_FD,
+  type Request,
+  type RequestFrame,
+  type RoutineSource,
+  type RunEvent,
+  type RunnerMessage,
+} from './messages.js';
 import { packError } from './packed-error.js';
 import { RoutineLoader } from './routine-loader.js';
 import { RoutineServer } from './routine-server.js';
@@ -20,23 +27,47 @@ new Worker(new URL('./watchdog.js', import.meta.url), { workerData: orders, exec
 
 let held: RunnerMessage[] = [];
 
-/** The last rows of a request travel with its answer, so that the host knows that the runner wants its next one. */
-function send(message: RunnerMessage): void {
-  const isHeld = message.type === 'rows';
-  const messages = isHeld ? held : [...held, message];
-  held = isHeld ? [message] : [];
-  if (messages.length > 0) writeFrameSync(MESSAGE_FD, messages);
+function flush(): void {
+  if (held.length > 0) writeFrameSync(MESSAGE_FD, held);
+  held = [];
 }
 
-const server = new RoutineServer(new RoutineLoader(orders.settings), send);
+/** The last rows of a request travel with its answer, so that the host knows that the runner wants its next one. */
+function sendEvent(event: RunEvent): void {
+  if (event.type === 'rows') flush();
+  held.push(event);
+  if (event.type !== 'rows') flush();
+}
 
-for (let request = readFrameSync<Request>(MESSAGE_FD); request; request = readFrameSync<Request>(MESSAGE_FD)) {
+const server = new RoutineServer(new RoutineLoader(orders.settings), sendEvent);
+const sources = new Map<string, RoutineSource>();
+
+function withSource(request: RequestFrame['requests'][number]): Request {
+  if (!('source' in request)) return request;
+  const source = typeof request.source === 'string' ? sources.get(request.source)! : request.source;
+  if ('key' in source) sources.set(source.key, source);
+  return { ...request, source } as Request;
+}
+
+async function answer(request: Request): Promise<RunnerMessage> {
+  const since = performance.now();
   try {
-    send({ type: 'reply', value: await server.serve(request) });
+    return { type: 'reply', value: await server.serve(request), ms: performance.now() - since };
   } catch (error) {
-    send({ type: 'failure', ...packError(error) });
+    return { type: 'failure', ...packError(error) };
   }
+}
+
+const reader = new FrameReader<RequestFrame>(MESSAGE_FD);
+for (let frame = reader.read(); frame; frame = reader.read()) {
+  if (frame.forgetsSources) sources.clear();
+  const requests = frame.requests.map(withSource);
+  for (const request of requests) {
+    const message = await answer(request);
+    held.push(message);
+  }
+  flush();
   // Reading blocks the event loop, so the engine's housekeeping gets its turn here.
-  if (request.op === 'reset') await nextTurn();
+  if (requests.some(({ op }) => op === 'residentBytes')) await nextTurn();
 }
 process.exit(0);

@@ -47,22 +47,39 @@ interface Exchanges {
   push: [{ run: number; batch: Batch; groupStarts: readonly number[] }, boolean];
   finish: [{ run: number }, undefined];
   close: [{ run: number }, undefined];
-  /** Closes every run. The reply is the memory that the process holds, in bytes. */
-  reset: [unknown, number];
+  /** Closes every run. */
+  reset: [unknown, undefined];
+  residentBytes: [unknown, number];
 }
 
 export type Request = { [Op in keyof Exchanges]: { readonly op: Op } & Exchanges[Op][0] }[keyof Exchanges];
 export type ReplyTo<R extends Request> = Exchanges[R['op']][1];
 
+/** Requests that are answered together. A source that the runner has had before is only named by its key. */
+export interface RequestFrame {
+  readonly requests: readonly (Request | { readonly source: RoutineSource | string })[];
+  readonly forgetsSources: boolean;
+}
+
+export interface RoutineMessage {
+  readonly type: 'message';
+  readonly level: 'Note' | 'Warning';
+  readonly text: string;
+  /** It is left out if the statement has had the same one. */
+  readonly isOnce: boolean;
+}
+
 /** What a run sends while a request is being served. `columns` comes once, before any `rows`. */
 export type RunEvent =
   | { readonly type: 'columns'; readonly columns: readonly Column[] }
   | { readonly type: 'rows'; readonly batch: Batch }
-  | { readonly type: 'message'; readonly level: 'Note' | 'Warning'; readonly text: string };
+  | RoutineMessage;
 
 /** Replies and failures come in the order of the requests. */
 export type RunnerMessage =
-  RunEvent | { readonly type: 'reply'; readonly value: unknown } | ({ readonly type: 'failure' } & PackedError);
+  | RunEvent
+  | { readonly type: 'reply'; readonly value: unknown; readonly ms: number }
+  | ({ readonly type: 'failure' } & PackedError);
 
 /** The runner's descriptors: standard output is left alone, because C code may write to it. */
 export const MESSAGE_FD = 3;

@@ -1,12 +1,12 @@
 import { shortened } from '../../core/wording.js';
 import type { Diagnostics } from '../../procedures/diagnostics.js';
 import type { ProcedureRun } from '../../procedures/procedure.js';
+import { MessageLimit } from './message-limit.js';
 import type { FunctionTraits, Request, RunEvent } from './messages.js';
 import { OpenFunction } from './open-function.js';
 import { LANGUAGES, type RoutineLoader } from './routine-loader.js';
 import { startProcedure } from './runs.js';
 
-export const MAX_MESSAGES = 256;
 const MAX_MESSAGE_LENGTH = 2048;
 
 /** Serves one statement's requests at a time, in a runner process or, for routines of the library's user, in the host. */
@@ -17,19 +17,16 @@ export class RoutineServer {
   readonly #procedures = new Map<number, ProcedureRun>();
   readonly #diagnostics: Diagnostics = {
     warn: (text) => this.#sendMessage('Warning', text),
-    warnOnce: (text) => {
-      if (!this.#warned.has(text)) this.#sendMessage('Warning', text);
-      this.#warned.add(text);
-    },
+    warnOnce: (text) => this.#sendMessage('Warning', text, true),
     note: (text) => this.#sendMessage('Note', text),
   };
-  readonly #warned = new Set<string>();
-  #messages = { Note: 0, Warning: 0 };
+  #messages: MessageLimit;
   #failure: { readonly error: unknown } | undefined;
 
   constructor(loader: RoutineLoader, send: (event: RunEvent) => void) {
     this.#loader = loader;
     this.#send = send;
+    this.#messages = new MessageLimit(send);
   }
 
   async serve(request: Request): Promise<unknown> {
@@ -75,9 +72,10 @@ export class RoutineServer {
         return this.#close(request.run);
       case 'reset':
         for (const run of [...this.#functions.keys(), ...this.#procedures.keys()]) this.#close(run);
-        this.#messages = { Note: 0, Warning: 0 };
-        this.#warned.clear();
+        this.#messages = new MessageLimit(this.#send);
         this.#failure = undefined;
+        return undefined;
+      case 'residentBytes':
         return process.memoryUsage.rss();
     }
   }
@@ -99,11 +97,8 @@ export class RoutineServer {
     this.#procedures.delete(id);
   }
 
-  #sendMessage(level: 'Note' | 'Warning', text: string): void {
-    const count = ++this.#messages[level];
-    if (count > MAX_MESSAGES + 1) return;
+  #sendMessage(level: 'Note' | 'Warning', text: string, isOnce = false): void {
     const cut = shortened(text, MAX_MESSAGE_LENGTH);
-    const shown = count > MAX_MESSAGES ? `Messages after the first ${MAX_MESSAGES} are left out` : cut;
-    this.#send({ type: 'message', level, text: shown.toWellFormed() });
+    this.#messages.pass({ type: 'message', level, text: cut.toWellFormed(), isOnce });
   }
 }

@@ -1,11 +1,15 @@
 import type { Account } from '../../core/budget.js';
 import { errorCode, sqlError, type Warning } from '../../core/errors.js';
-import type { Channel, EventListener } from './channel.js';
+import type { Channel, EventListener, Witness } from './channel.js';
 import { LocalChannel } from './local-channel.js';
-import type { ReplyTo, Request } from './messages.js';
+import { MessageLimit } from './message-limit.js';
+import type { ReplyTo, Request, RoutineMessage } from './messages.js';
 import type { RoutineHandle } from './routine-handle.js';
 import type { RoutineLoader } from './routine-loader.js';
+import type { TimeUsed } from './runner-lease.js';
 import type { RunnerPool } from './runner-pool.js';
+import { SpreadFunction } from './spread-function.js';
+import type { Lane, Spreading } from './spreading.js';
 
 /** A finished use of a routine, for the metrics. */
 export interface RoutineUse {
@@ -25,14 +29,20 @@ export interface Runners {
 }
 
 /** One use of one routine. */
-export interface Use {
+export interface Use extends Lane {
   readonly run: number;
   /** The rows that it was given. */
   rows: number;
-  request<R extends Request>(request: R): Promise<ReplyTo<R>>;
-  setPaused(isPaused: boolean): void;
+  /** Undefined if the routine must stay in one runner. */
+  readonly spreading: Spreading | undefined;
   /** Lets the run be freed before the statement ends. */
   end(): void;
+}
+
+interface Connection {
+  readonly channel: Promise<Channel>;
+  readonly used: TimeUsed;
+  readonly messages: MessageLimit;
 }
 
 /** The routines that one statement uses, and the runners that it holds for them. */
@@ -40,8 +50,8 @@ export class RoutineUses {
   readonly #runners: Runners;
   readonly #signal: AbortSignal;
   readonly #warn: (warning: Warning) => void;
-  readonly #channels: Promise<Channel>[] = [];
-  readonly #shared = new Map<RoutineHandle['placement'], Promise<Channel>>();
+  readonly #channels = new Set<Promise<Channel>>();
+  readonly #shared = new Map<RoutineHandle['placement'], Connection>();
   readonly #open = new Map<Use, RoutineHandle>();
   readonly #ended: Use[] = [];
   readonly #background: Promise<void>[] = [];
@@ -64,14 +74,14 @@ export class RoutineUses {
     if (this.#isReleased) throw sqlError('interrupted', 'The statement has ended');
     // A statement's last runs are closed when its runner is reset. A failure here shows in the next request.
     for (const use of this.#ended.splice(0)) use.request({ op: 'close', run: use.run }).catch(ignore);
-    const channel = this.#shared.get(routine.placement) ?? this.#connect(routine);
-    this.#shared.set(routine.placement, channel);
-    return this.#use(routine, await channel, false);
+    const connection = this.#shared.get(routine.placement) ?? this.#connect(routine);
+    this.#shared.set(routine.placement, connection);
+    return this.#use(routine, connection, false);
   }
 
   /** For a procedure, whose runner stands still whenever its reader is behind. */
   async beginAlone(routine: RoutineHandle, listener: EventListener): Promise<Use> {
-    return this.#use(routine, await this.#connect(routine, listener), true);
+    return this.#use(routine, this.#connect(routine, listener), true);
   }
 
   awaitAtEnd(work: Promise<void>): void {
@@ -85,7 +95,7 @@ export class RoutineUses {
   async release(): Promise<void> {
     this.#isReleased = true;
     for (const use of this.#open.keys()) use.end();
-    await Promise.all(this.#channels.map((channel) => channel.then((open) => open.release(), ignore)));
+    await Promise.all([...this.#channels].map((channel) => channel.then((open) => open.release(), ignore)));
   }
 
   /** Resolves when nothing of the statement is at work any more. */
@@ -93,37 +103,71 @@ export class RoutineUses {
     await Promise.all(this.#background);
   }
 
-  #connect({ placement }: RoutineHandle, onOutput?: EventListener): Promise<Channel> {
-    const listener: EventListener = (event) => {
-      if (event.type !== 'message') onOutput?.(event);
-      else this.#warn({ level: event.level, code: errorCode('routineWarning'), message: event.text });
-    };
+  #connect({ placement }: RoutineHandle, onOutput?: EventListener): Connection {
+    const warn = ({ level, text }: RoutineMessage): void =>
+      this.#warn({ level, code: errorCode('routineWarning'), message: text });
+    const messages = new MessageLimit(warn);
+    const listener: EventListener = (event) => (event.type === 'message' ? messages.pass(event) : onOutput?.(event));
     const { pool, localLoader } = this.#runners;
+    const used = { ms: 0 };
     const channel =
       placement === 'host'
         ? Promise.resolve(new LocalChannel(localLoader, listener))
-        : pool.lease(placement === 'native', listener, this.#signal);
-    this.#channels.push(channel);
-    return channel;
+        : pool.lease(placement === 'native', listener, this.#signal, used);
+    this.#channels.add(channel);
+    return { channel, used, messages };
   }
 
-  #use(routine: RoutineHandle, channel: Channel, isAlone: boolean): Use {
+  #spreading(routine: RoutineHandle, { used, messages }: Connection): Spreading | undefined {
+    const { pool } = this.#runners;
+    if (routine.placement !== 'script' || !pool.canLend) return undefined;
+    return {
+      borrow: () => {
+        const channel = this.#isReleased || this.#signal.aborted ? undefined : pool.lend(used);
+        if (!channel) return undefined;
+        const held = Promise.resolve(channel);
+        this.#channels.add(held);
+        const release = (): void => {
+          this.#channels.delete(held);
+          void channel.release();
+        };
+        return { ...laneOf(channel, routine), release };
+      },
+      isCrowded: () => pool.isCrowded,
+      pass: (message) => messages.pass(message),
+    };
+  }
+
+  async #use(routine: RoutineHandle, connection: Connection, isAlone: boolean): Promise<Use> {
+    const channel = await connection.channel;
+    const lane = laneOf(channel, routine);
+    const spreading = this.#spreading(routine, connection);
     const since = performance.now();
     let failed = false;
+    let spread: SpreadFunction | undefined;
+    const send = (request: Request, witness?: Witness): Promise<unknown> => {
+      if (spread && (request.op === 'call' || request.op === 'callEach')) return spread.call(request);
+      if (request.op === 'startFunction' && spreading && routine.deterministic && routine.kind === 'function') {
+        spread = new SpreadFunction(lane, request, spreading);
+      }
+      return lane.request(request, witness);
+    };
     const use: Use = {
       run: this.#runs++,
       rows: 0,
-      async request(request) {
+      spreading,
+      async request<R extends Request>(request: R, witness?: Witness) {
         try {
-          return await channel.request(request, routine);
+          return (await send(request, witness)) as ReplyTo<R>;
         } catch (error) {
           failed = true;
           throw error;
         }
       },
-      setPaused: (isPaused) => channel.setPaused(isPaused),
+      setPaused: lane.setPaused,
       end: () => {
         if (!this.#open.delete(use)) return;
+        spread?.end();
         if (isAlone) void channel.release();
         else this.#ended.push(use);
         this.#runners.report({
@@ -137,6 +181,13 @@ export class RoutineUses {
     this.#open.set(use, routine);
     return use;
   }
+}
+
+function laneOf(channel: Channel, routine: RoutineHandle): Lane {
+  return {
+    request: (request, witness) => channel.request(request, routine, witness),
+    setPaused: (isPaused) => channel.setPaused(isPaused),
+  };
 }
 
 function ignore(): void {}

@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import { sqlError } from '../../core/errors.js';
 import type { RoutineSettings } from '../../procedures/language.js';
 import type { Caller, Channel, EventListener } from './channel.js';
-import { RunnerLease } from './runner-lease.js';
+import { RunnerLease, type TimeUsed } from './runner-lease.js';
 import { RunnerProcess } from './runner-process.js';
 
 /** Quick statements take turns on so many runners of a breed. More would only compete for the cores. */
@@ -20,6 +20,8 @@ const STANDBY: Caller = { name: '', isTimed: false };
 export interface PoolSettings extends RoutineSettings {
   readonly timeoutMs: number;
   readonly maxRunners: number;
+  /** A statement borrows runners while fewer than this are busy. */
+  readonly parallelRunners: number;
 }
 
 /** Scripts never share a process with C code. `nativeEpoch` rises whenever a library may have been rebuilt. */
@@ -67,9 +69,36 @@ export class RunnerPool {
     return { busy: this.#busySince.size, idle, waiting: this.#waiters.size };
   }
 
-  async lease(isNative: boolean, listener: EventListener, signal: AbortSignal): Promise<Channel> {
+  async lease(isNative: boolean, listener: EventListener, signal: AbortSignal, used: TimeUsed): Promise<Channel> {
     const breed: Breed = isNative ? `native ${this.#nativeEpoch}` : 'script';
-    const runner = await this.#acquire(breed, signal);
+    return this.#leaseOf(await this.#acquire(breed, signal), breed, listener, used);
+  }
+
+  get canLend(): boolean {
+    return this.#settings.parallelRunners > 1;
+  }
+
+  /** One more runner for a statement's scripts, if a core is free and nobody waits. */
+  lend(used: TimeUsed): Channel | undefined {
+    const { parallelRunners, maxRunners } = this.#settings;
+    if (this.#isClosed || this.#waiters.size > 0 || this.#busySince.size >= parallelRunners) return undefined;
+    this.#idle = this.#idle.filter(({ runner }) => runner.isAlive);
+    const runner = this.#takeIdle('script') ?? (this.#aliveCount < maxRunners ? this.#tryStart() : undefined);
+    if (!runner) return undefined;
+    this.#busySince.set(runner, performance.now());
+    return this.#leaseOf(runner, 'script', () => {}, used);
+  }
+
+  /** Whether lent runners should come back: statements wait for them, or long ones compete for the cores. */
+  get isCrowded(): boolean {
+    const { parallelRunners, maxRunners } = this.#settings;
+    if (this.#waiters.size > 0 && this.#aliveCount >= maxRunners) return true;
+    const now = performance.now();
+    return [...this.#busySince.keys()].filter((runner) => this.#isHeldLong(runner, now)).length > parallelRunners;
+  }
+
+  #leaseOf(runner: RunnerProcess, breed: Breed, listener: EventListener, used: TimeUsed): Channel {
+    const isNative = breed !== 'script';
     runner.setIdle(false);
     const giveBack = (): void => {
       this.#leases.delete(lease);
@@ -81,7 +110,7 @@ export class RunnerPool {
       }
       this.#serveWaiters();
     };
-    const lease = new RunnerLease(runner, { timeoutMs: this.#settings.timeoutMs, isNative, listener, giveBack });
+    const lease = new RunnerLease(runner, { timeoutMs: this.#settings.timeoutMs, used, isNative, listener, giveBack });
     this.#leases.add(lease);
     return lease;
   }
@@ -181,15 +210,21 @@ export class RunnerPool {
     const busy = this.#busy('script');
     if (busy.length < 2 || this.#aliveCount >= this.#settings.maxRunners) return false;
     if (!busy.every((runner) => this.#isHeldLong(runner, now))) return true;
-    try {
-      const runner = this.#start('script');
-      for (const language of busy.flatMap(({ languages }) => [...languages])) runner.prepareFor(language, STANDBY);
-      runner.setIdle(true);
-      this.#idle.push({ runner, breed: 'script', since: now });
-    } catch {
-      // The statement that needs a runner will try again, and get the error.
-    }
+    const runner = this.#tryStart();
+    if (!runner) return false;
+    for (const language of busy.flatMap(({ languages }) => [...languages])) runner.prepareFor(language, STANDBY);
+    runner.setIdle(true);
+    this.#idle.push({ runner, breed: 'script', since: now });
     return false;
+  }
+
+  /** For a runner that nobody needs. A statement that does need one will try again, and get the error. */
+  #tryStart(): RunnerProcess | undefined {
+    try {
+      return this.#start('script');
+    } catch {
+      return undefined;
+    }
   }
 
   get #aliveCount(): number {

@@ -2,21 +2,24 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { writeFile } from 'node:fs';
 import { createRequire } from 'node:module';
 import type { Socket } from 'node:net';
-import { sqlError } from '../../core/errors.js';
+import { sqlError, toSqlError } from '../../core/errors.js';
 import type { RoutineSettings } from '../../procedures/language.js';
-import type { Caller, EventListener } from './channel.js';
-import { FrameSender } from './frame-sender.js';
+import type { Caller, EventListener, Witness } from './channel.js';
 import { FrameDecoder } from './frames.js';
 import type { RunnerOrders } from './main.js';
 import { ALARM_FD, MESSAGE_FD, type Request, type RunnerMessage } from './messages.js';
 import { unpackError } from './packed-error.js';
+import { RequestSender } from './request-sender.js';
 
 const MIB = 1 << 20;
+/** After so many, a statement's end is a round trip again, in which the runner's memory is checked. */
+const MAX_PUT_OFF_RESETS = 64;
 /** What a runner needs beside its routines: the engines, and batches on their way. */
 const OVERHEAD_BYTES = 256 * MIB;
 
 interface OpenRequest {
   readonly caller: Caller;
+  readonly witness: Witness | undefined;
   resolve(value: unknown): void;
   reject(error: Error): void;
 }
@@ -30,7 +33,7 @@ export class RunnerProcess {
   readonly #child: ChildProcess;
   readonly #socket: Socket;
   readonly #alarm: Socket;
-  readonly #sender: FrameSender;
+  readonly #sender: RequestSender;
   readonly #open: OpenRequest[] = [];
   readonly #received: RunnerMessage[] = [];
   /** The count of replies and failures so far, which is also the number of the request that the runner is at. */
@@ -39,6 +42,8 @@ export class RunnerProcess {
   /** Its start and the imports of languages that are not done yet. */
   #preparations = 0;
   #preparedAt = 0;
+  #owesReset = false;
+  #putOffResets = 0;
   #death: Error | undefined;
 
   constructor(settings: RoutineSettings) {
@@ -59,7 +64,11 @@ export class RunnerProcess {
     if (!this.#child.stdio) throw sqlError('outOfResources', 'Cannot start a runner: no file descriptors are left');
     this.#socket = this.#child.stdio[MESSAGE_FD] as Socket;
     this.#alarm = this.#child.stdio[ALARM_FD] as Socket;
-    this.#sender = new FrameSender(this.#socket, () => this.#deliver());
+    this.#sender = new RequestSender(
+      this.#socket,
+      () => this.#deliver(),
+      (error) => this.kill(toSqlError(error)),
+    );
     const decoder = new FrameDecoder<RunnerMessage[]>();
     this.#socket.on('error', () => {}).on('data', (chunk: Buffer) => this.#receive(decoder, chunk));
     this.#alarm.on('error', () => {});
@@ -117,12 +126,24 @@ export class RunnerProcess {
     this.send(request, { name, isTimed: false }).then(done, done);
   }
 
-  send(request: Request, caller: Caller): Promise<unknown> {
+  send(request: Request, caller: Caller, witness?: Witness): Promise<unknown> {
+    if (this.#owesReset) {
+      this.#owesReset = false;
+      this.send({ op: 'reset' }, caller).catch(() => this.kill());
+    }
     return new Promise((resolve, reject) => {
       if (this.#death) throw this.#death;
-      this.#sender.send(request);
-      this.#open.push({ caller, resolve, reject });
+      this.#open.push({ caller, witness, resolve, reject });
+      this.#sender.send(request, caller);
     });
+  }
+
+  /** Has the reset travel with the next statement's first request. False if it must be sent now. */
+  putOffReset(): boolean {
+    this.#putOffResets = (this.#putOffResets + 1) % MAX_PUT_OFF_RESETS;
+    if (this.#putOffResets === 0 || this.current) return false;
+    this.#owesReset = true;
+    return true;
   }
 
   setPaused(isPaused: boolean): void {
@@ -164,9 +185,12 @@ export class RunnerProcess {
     if (this.#sender.isUnderWay(this.#answers) || this.#received.length === 0 || this.#death) return;
     this.#trustingNothing(() => {
       for (const message of this.#received.splice(0)) {
-        if (message.type === 'reply') this.#open.shift()?.resolve(message.value);
-        else if (message.type === 'failure') this.#open.shift()?.reject(unpackError(message));
-        else this.listener?.(message);
+        const witness = this.#open[0]?.witness;
+        if (message.type === 'reply') {
+          witness?.onServed(message.ms);
+          this.#open.shift()?.resolve(message.value);
+        } else if (message.type === 'failure') this.#open.shift()?.reject(unpackError(message));
+        else (witness?.onEvent ?? this.listener)?.(message);
       }
       this.onProgress?.();
     });

@@ -1,8 +1,11 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
-import { afterEach, expect, test } from 'vitest';
+import { afterEach, expect, onTestFinished, test } from 'vitest';
 import { createHost } from '../../host/index.js';
+import { routineSettings } from '../../host/routine-settings.js';
+import { definitionHandle } from '../../host/runner/routine-handle.js';
+import { RunnerPool } from '../../host/runner/runner-pool.js';
 
 const ROUTINES = [
   'CREATE FUNCTION spin() RETURNS INT LANGUAGE LUA AS $$ while true do end $$',
@@ -77,6 +80,19 @@ test('a runner that is killed from outside costs no statement while it is idle',
   await expect.poll(() => childrenOf(process.pid)).toEqual([]);
   await new Promise(setImmediate);
   expect([runners.length > 0, (await host.query('SELECT one()')).rows]).toEqual([true, [[1]]]);
+});
+
+test('a runner gets a definition again after it has dropped it', async () => {
+  const pool = new RunnerPool(routineSettings({}));
+  onTestFinished(() => pool.close());
+  const channel = await pool.lease(false, () => {}, new AbortController().signal, { ms: 0 });
+  const check = (body) => {
+    const routine = definitionHandle({ name: 'p', kind: 'procedure', language: 'LUA', body });
+    return channel.request({ op: 'check', source: routine.source }, routine);
+  };
+  for (let n = 0; n < 300; n++) await Promise.all([check(''), check(`local n = ${n}`)]);
+  await expect(check('local n = 0')).resolves.toBeUndefined();
+  await expect(check('local =')).rejects.toMatchObject({ code: 1064 });
 });
 
 test('no runner outlives a host that is killed', async () => {
