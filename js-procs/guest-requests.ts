@@ -5,7 +5,7 @@ import { isRepeatable, serve } from './services/index.js';
 import { faultOf } from './thrown.js';
 
 /** These only tell the host something, so a load that is skipped can make them again. */
-const TELLING = new Set(['note', 'warn', 'hooks', 'typedValues']);
+const TELLING = new Set(['note', 'warn', 'hooks', 'typedValues', 'independentGroups']);
 const MAX_TOLD = 1024;
 
 export type Told = readonly [name: string, texts: readonly string[]];

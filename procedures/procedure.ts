@@ -46,6 +46,8 @@ export interface ProcedureOutput extends Diagnostics {
 }
 
 export interface ProcedureRun {
+  /** Set if no group's output depends on another's, so that several runs may each take some of the groups. */
+  readonly hasIndependentGroups?: boolean | undefined;
   /**
    * Takes the next rows. `groupStarts` lists, in rising order, those that begin a group; the first row of the first
    * batch always does. Returns false to read no more input.

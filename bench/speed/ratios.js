@@ -92,6 +92,21 @@ export const RATIO_CASES = [
     ours: lookups(at, `${prefix}_scalar(id)`, (value) => value),
     theirs: lookups(at, 'id', (id) => (id * 31) % 1000),
   })),
+  ...[
+    ['function', 'A costly function', 'SELECT lua_costly(id) FROM sales WHERE id % 10 = 0'],
+    [
+      'groups',
+      'A costly procedure with independent groups',
+      'SELECT id, cust FROM sales WHERE id % 10 = 0 PROCEDURE lua_costly_groups() PARTITION BY cust',
+    ],
+  ].map(([name, work, sql]) => ({
+    name: `cores-${name}`,
+    work: `${work}, on all cores`,
+    against: '`--parallel-runners 1`',
+    times: 0.7,
+    ours: statement('host', sql),
+    theirs: statement('serial', sql),
+  })),
   {
     name: 'relay-point',
     work: 'Pass-through, `oltp_point_select`, per statement',

@@ -44,6 +44,15 @@ const MEASURED_ROUTINES = [
        r.email = email[0] + '***' + email.slice(email.indexOf('@'))
        ctx.emit(r)
      } $$`,
+  `CREATE FUNCTION lua_costly(id INT) RETURNS INT DETERMINISTIC LANGUAGE LUA AS $$
+     for _ = 1, 1000 do id = (id * 31 + 7) % 1000003 end
+     return id $$`,
+  `CREATE PROCEDURE lua_costly_groups LANGUAGE LUA AS $$
+     independent_groups = true
+     local mixed
+     function begin_group() mixed = 0 end
+     function row(ctx, r) for _ = 1, 1000 do mixed = (mixed * 31 + r.id) % 1000003 end end
+     function end_group(ctx, key) ctx.emit({ id = mixed, cust = key.cust }) end $$`,
   `CREATE PROCEDURE lua_first LANGUAGE LUA AS $$
      local seen
      function begin_group() seen = false end

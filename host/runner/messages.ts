@@ -19,6 +19,10 @@ export interface FunctionTraits {
   readonly needsGroupOrder: boolean;
 }
 
+export interface ProcedureTraits {
+  readonly hasIndependentGroups: boolean;
+}
+
 /** The error that a row or a group would raise. */
 export interface RowFailure {
   readonly row: number;
@@ -43,7 +47,7 @@ interface Exchanges {
   callEach: [{ run: number; args: ArgumentBatch }, EachResult];
   addEach: [{ run: number; groups: Int32Array; args: ArgumentBatch }, undefined];
   takeEach: [{ run: number; count: number }, EachResult];
-  startProcedure: [{ run: number; source: RoutineSource; call: ProcedureCall }, undefined];
+  startProcedure: [{ run: number; source: RoutineSource; call: ProcedureCall }, ProcedureTraits];
   push: [{ run: number; batch: Batch; groupStarts: readonly number[] }, boolean];
   finish: [{ run: number }, undefined];
   close: [{ run: number }, undefined];

@@ -61,8 +61,9 @@ export class RoutineServer {
         return this.#functions.get(request.run)![request.op](request.count);
       case 'startProcedure': {
         const routine = await this.#loader.load(request.source);
-        this.#procedures.set(request.run, await startProcedure(routine, request.call, this.#diagnostics, this.#send));
-        return undefined;
+        const run = await startProcedure(routine, request.call, this.#diagnostics, this.#send);
+        this.#procedures.set(request.run, run);
+        return { hasIndependentGroups: run.hasIndependentGroups ?? false };
       }
       case 'push':
         return this.#procedures.get(request.run)!.push(request.batch, request.groupStarts);

@@ -39,6 +39,7 @@ export async function startProcedure(
   );
   let wantsInput = true;
   return {
+    hasIndependentGroups: run.hasIndependentGroups,
     push(batch, groupStarts) {
       wantsInput &&= run.push(batch, groupStarts);
       return wantsInput;

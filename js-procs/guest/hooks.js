@@ -22,6 +22,7 @@ export function load(exports, kind) {
     hooks[name] = hook;
   }
   if (exports.typedValues === true && !isTyped) useTypedValues();
+  if (kind === 'procedure' && exports.independentGroups === true) request('independentGroups', []);
   if (kind === 'function') return;
   request(
     'hooks',

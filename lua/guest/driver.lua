@@ -60,6 +60,7 @@ local function load_hooks(source, kind)
     guest.hooks = find_hooks(HOOKS[kind])
   end
   if rawget(globals, 'typed_values') == true and not typed.is_on then typed.turn_on() end
+  if kind == 'procedure' and rawget(globals, 'independent_groups') == true then request('independentGroups') end
   request('hooks', functions)
 end
 

@@ -6,7 +6,8 @@ import { likelyMeant } from './spelling.js';
  * Hooks are optional, so one that is misspelt or hidden would be skipped in silence, and a masking procedure would
  * pass its rows through.
  */
-export function checkHooks({ script, functions, isMylua }: ScriptSession, engine: Engine): void {
+export function checkHooks(session: ScriptSession, engine: Engine): void {
+  const { script, functions, isMylua, hasIndependentGroups } = session;
   const { kind, body } = script.definition;
   const code = body.replace(engine.nonCode, (text) => text.replace(/[^\n]/g, ''));
   const refuse = (message: string, index: number): never => {
@@ -23,6 +24,9 @@ export function checkHooks({ script, functions, isMylua }: ScriptSession, engine
     return;
   }
 
+  if (hasIndependentGroups && (isMylua || functions.includes('finish'))) {
+    refuse("with independent groups there is no hook after the last one, such as 'finish'", -1);
+  }
   const hooks = (isMylua && engine.hooks.mylua) || engine.hooks[kind];
   const otherKind = kind === 'procedure' ? 'aggregate' : 'procedure';
   const missing = hooks.filter((hook) => !functions.includes(hook));

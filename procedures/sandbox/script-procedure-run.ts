@@ -15,6 +15,8 @@ import { typeNamesOf } from './typed-values.js';
 const LISTED_NAMES = 12;
 
 export class ScriptProcedureRun implements ProcedureRun, CellReceiver {
+  /** Set once `init` has run, after which such a procedure's columns are fixed. */
+  readonly hasIndependentGroups: boolean = false;
   readonly #session: ScriptSession;
   readonly #inputs: readonly Column[];
   readonly #inputNames: readonly string[];
@@ -47,6 +49,10 @@ export class ScriptProcedureRun implements ProcedureRun, CellReceiver {
     const partition = Int32Array.from(call.partition);
     if (session.hasTypedValues) session.call('procedureTypes', typeNamesOf(call.columns), typeNamesOf(call.args));
     session.call('open', this.#inputNames, types, details, partition, args);
+    this.hasIndependentGroups = session.hasIndependentGroups;
+    if (this.hasIndependentGroups && this.#writers.length > 0) {
+      throw session.script.runtimeError('with independent groups, init cannot emit rows');
+    }
   }
 
   push(whole: Batch, groupStarts: readonly number[]): boolean {
@@ -87,6 +93,7 @@ export class ScriptProcedureRun implements ProcedureRun, CellReceiver {
     if (name === 'outputTypes') return ['', ...typeNamesOf(this.#columns)];
     if (name === 'inputLengths')
       return ['', ...this.#inputs.map(({ type }) => String(Math.min(type.length, 2 ** 31 - 1)))];
+    if (this.hasIndependentGroups) return ['with independent groups, ctx.output must be called in init'];
     if (this.#writers.length > 0) return ['ctx.output must come before the first ctx.emit'];
     return answer(() => {
       this.#columns = outputColumns(texts, this.#inputs);

@@ -35,6 +35,7 @@ export class ScriptSession implements SandboxHost {
   hasTypedValues = false;
   /** Likewise, for a procedure that has mylua's hooks. */
   isMylua = false;
+  hasIndependentGroups = false;
   readonly #memoryBytes: number;
   readonly #diagnostics: Diagnostics;
   #warnsOfDecimals: boolean;
@@ -95,6 +96,9 @@ export class ScriptSession implements SandboxHost {
         return ['', (Date.now() / 1000).toFixed(3)];
       case 'typedValues':
         this.hasTypedValues = true;
+        return [''];
+      case 'independentGroups':
+        this.hasIndependentGroups = true;
         return [''];
       case 'mylua':
         this.isMylua = true;

@@ -6,6 +6,7 @@ import type { RoutineHandle } from '../../runner/routine-handle.js';
 import type { RoutineUses, Use } from '../../runner/routine-uses.js';
 import type { ProcedureInput } from './partition.js';
 import { BATCHES_AHEAD, mapAhead, type Rows } from './rows.js';
+import { SpreadProcedure } from './spread-procedure.js';
 
 /** Feeds a procedure in the background, and resolves to its output as soon as the columns are known. */
 export async function runProcedure(
@@ -16,8 +17,8 @@ export async function runProcedure(
 ): Promise<Rows> {
   const output = new Output();
   const use = await uses.beginAlone(routine, (event) => output.receive(event));
-  output.use = use;
-  const feeding = feed(use, routine, call, input).then(
+  output.source = use;
+  const feeding = feed(use, routine, call, input, output).then(
     () => output.end(),
     (error: unknown) => output.end({ error }),
   );
@@ -30,20 +31,30 @@ async function feed(
   { source }: RoutineHandle,
   call: ProcedureCall,
   input: AsyncIterable<ProcedureInput>,
+  output: Output,
 ): Promise<void> {
-  await use.request({ op: 'startProcedure', run: use.run, source, call });
+  const start = { op: 'startProcedure', run: use.run, source, call } as const;
+  const { hasIndependentGroups } = await use.request(start);
+  if (hasIndependentGroups && call.partition.length > 0 && use.spreading) {
+    const spread = new SpreadProcedure(use, use.spreading, start, (event) => output.receive(event));
+    output.source = spread;
+    await spread.run(input);
+  } else await feedOneRunner(use, input);
+  use.end();
+}
+
+async function feedOneRunner(use: Use, input: AsyncIterable<ProcedureInput>): Promise<void> {
   const push = (part: ProcedureInput): Promise<boolean> => {
     use.rows += part.batch.rows;
     return use.request({ op: 'push', run: use.run, ...part });
   };
   for await (const wantsMore of mapAhead(input, push)) if (!wantsMore) break;
   await use.request({ op: 'finish', run: use.run });
-  use.end();
 }
 
 /** What a procedure has sent and the reader has not yet taken. When that is too much, the runner is paused. */
 class Output {
-  use: Use | undefined;
+  source: Pick<Use, 'setPaused'> | undefined;
   readonly #batches: Batch[] = [];
   #columns: readonly Column[] | undefined;
   #hasEnded = false;
@@ -53,7 +64,7 @@ class Output {
   receive(event: RunEvent): void {
     if (event.type === 'columns') this.#columns = event.columns;
     else if (event.type === 'rows') this.#batches.push(event.batch);
-    if (this.#batches.length > BATCHES_AHEAD) this.use?.setPaused(true);
+    if (this.#batches.length > BATCHES_AHEAD) this.source?.setPaused(true);
     this.#wake?.();
   }
 
@@ -72,7 +83,7 @@ class Output {
   async *batches(): AsyncGenerator<Batch> {
     for (;;) {
       const batch = this.#batches.shift();
-      if (this.#batches.length <= 1) this.use?.setPaused(false);
+      if (this.#batches.length <= 1) this.source?.setPaused(false);
       if (batch) yield batch;
       else if (this.#failure) throw this.#failure.error;
       else if (this.#hasEnded) return;
