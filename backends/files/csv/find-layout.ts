@@ -6,7 +6,7 @@ import {
   areListCells,
   findTableStart,
   followsGap,
-  noticeDataRow,
+  noticeHeaderDoubt,
   SAMPLE_RECORDS,
   type SampleRecord,
   startsWithData,
@@ -94,7 +94,7 @@ export async function findLayout(file: InputFile, read: TextReader, isTabbed: bo
         : '--header-line names another';
       file.notice(`skipped ${skipped}, from ${shown(title.split(/[\r\n]/)[0]!)}; ${remedy}`);
     }
-    if (!hasHeader) noticeDataRow(file, firstLine);
+    noticeHeaderDoubt(file, records, hasHeader);
   }
   const names = (records[0]?.fields ?? []).map((name) => (hasHeader ? name : ''));
   return { dialect: { delimiter, skipsSpace, backslashEscapes }, firstByte, firstLine, hasHeader, names };

@@ -44,8 +44,14 @@ export class ColumnPlanner {
 
   plan(name: string, profile: ColumnProfile): ColumnPlan {
     const { valueClass, misfit } = profile.verdict();
+    const { firstText } = profile;
+    if (firstText && profile.areTextsNumbers && (valueClass === 'text' || valueClass === 'number')) {
+      this.#file.notice(
+        `column ${shown(name)} is text, because the file stores the number ${place(firstText)} as text`,
+      );
+      return { type: profile.textType() };
+    }
     if (valueClass === 'text') {
-      const { firstText } = profile;
       if (firstText && AMOUNT.test(firstText.text)) {
         this.#file.notice(`column ${shown(name)} is text, because of the unit in ${place(firstText)}`);
       }

@@ -25,6 +25,8 @@ export class ColumnProfile {
   readonly numbers = new NumberProfile();
   readonly dates: DateProfile;
   timeScale = 0;
+  /** Every text that was studied spells a number, but the file calls it a string. */
+  areTextsNumbers = true;
   readonly #tallies: Tally[] = [];
   #textLead = 0;
   #isText: boolean;
@@ -42,6 +44,7 @@ export class ColumnProfile {
     const to = trimmedEnd(data, from, end);
     if (from === to && kind !== 'string') return;
     const valueClass = this.#classify(data, from, to, kind, line);
+    if (valueClass === 'text') this.areTextsNumbers &&= kind === 'string' && spellsNumber(data, from, to);
     this.#textLead += valueClass === 'text' ? 1 : -1;
     this.#isText = this.#textLead > PLAINLY_TEXT;
     for (const tally of this.#tallies) {
@@ -89,6 +92,10 @@ export class ColumnProfile {
     }
     return !expectsDate && this.dates.see(data, start, end, line) ? 'date' : 'text';
   }
+}
+
+function spellsNumber(data: Buffer, start: number, end: number): boolean {
+  return new NumberProfile().see(data, start, end, 0);
 }
 
 /** Whether a text is a number, a date or the like, and so unlike a column's name. */

@@ -24,7 +24,7 @@ export function findTableStart(records: readonly SampleRecord[]): number {
     filled(record) <= usedWidth / 2 && (record.fields[0]!.trim() !== '' || filled(record) > 1 || usedWidth > 2);
   const fits = (record: SampleRecord): boolean => record.fields.length >= usedWidth && lastFilled(record) <= width;
   const isHeader = (record: SampleRecord): boolean =>
-    fits(record) && !isSparse(record) && !record.fields.some(isTypedValue);
+    fits(record) && !isSparse(record) && !isDetail(record) && !record.fields.some(isTypedValue);
   const at = records.slice(0, MAX_TITLE_RECORDS).findIndex(isHeader);
   if (at < 0) return 0;
   if (at === 0) {
@@ -42,7 +42,7 @@ export function findTableStart(records: readonly SampleRecord[]): number {
   if (isSetApart && headsTypedColumns) return at;
   // With no more to go by, a line of several names is a header, however few they are.
   const isTitle = (record: SampleRecord): boolean => {
-    if (fits(record) && !isSparse(record)) return false;
+    if (fits(record) && !isSparse(record) && !isDetail(record)) return false;
     if (headsTypedColumns || isSetApart || record.fields[0]!.startsWith('#')) return true;
     return filled(record) === 1 && (usedWidth > 2 || !fits(record));
   };
@@ -65,8 +65,15 @@ export function startsWithData(records: readonly SampleRecord[]): boolean {
   return cells.length > 0 && cells.every(isTypedValue) && !areYears;
 }
 
-export function noticeDataRow(file: InputFile, line: number): void {
-  file.notice(`line ${line} is read as data; if it is the header, pass --header-line ${line}`);
+/** Names what else the first of a table's records may be, where the records leave a doubt. */
+export function noticeHeaderDoubt(file: InputFile, records: readonly SampleRecord[], hasHeader: boolean): void {
+  const [first, second] = records;
+  if (!first) return;
+  const { line, fields } = first;
+  if (!hasHeader) file.notice(`line ${line} is read as data; if it is the header, pass --header-line ${line}`);
+  else if (second && fields.length === 1 && followsGap(records, 1) && !isTypedValue(second.fields[0]!)) {
+    file.notice(`line ${line} is read as the header; if it is a title, pass --header-line ${second.line}`);
+  }
 }
 
 /** `label` is the first cell of the last row. */
@@ -110,6 +117,11 @@ function typedColumns(records: readonly SampleRecord[]): number[] {
   return columns.filter(
     (column) => 2 * evidence.filter(({ fields }) => isTypedValue(fields[column] ?? '')).length > evidence.length,
   );
+}
+
+/** A comment such as `# Exported: today`, which is as wide as a table of one column. */
+function isDetail({ fields }: SampleRecord): boolean {
+  return fields.length === 1 && /^#[^:]*: /.test(fields[0]!);
 }
 
 function filled({ fields }: SampleRecord): number {

@@ -3,7 +3,7 @@ import { assertColumnCount } from '../column-names.js';
 import type { InputFile, ProgressSpan } from '../input/input-file.js';
 import {
   findTableStart,
-  noticeDataRow,
+  noticeHeaderDoubt,
   noticeTotalsRow,
   SAMPLE_RECORDS,
   type SampleRecord,
@@ -62,7 +62,7 @@ export class SheetTable implements TextTable {
       const skipped = `${counted(start, 'row')} above the header at line ${line}`;
       file.notice(`skipped ${skipped}, from ${shown(sample[0]!.cells[0]!.text)}; --header-line names another`);
     }
-    if (headerLine === undefined && !hasHeader) noticeDataRow(file, line);
+    if (headerLine === undefined) noticeHeaderDoubt(file, records, hasHeader);
     this.#firstDataLine = hasHeader ? line + 1 : line;
     this.names = fields.map((name) => (hasHeader ? name : ''));
     for (const [position, column] of usedColumns(rows).entries()) this.#positions.set(column, position);

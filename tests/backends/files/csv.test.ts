@@ -245,3 +245,13 @@ describe('encodings', () => {
     await expect(read('a\n', { encoding: 'klingon' })).rejects.toThrow("--encoding 'klingon' is unknown");
   });
 });
+
+it('skips export details over a single column', async () => {
+  const { names, rows } = await read('# Exported: today\n# By: Ann\n# of items\nsome\nmany\n');
+  expect([names, rows]).toEqual([['# of items'], [['some'], ['many']]]);
+});
+
+it('names the doubt where a single column has a gap under its first line', async () => {
+  const { names, notices } = await read('Report\n""\ntags\nblue\n');
+  expect([names, notices]).toEqual([['Report'], expect.stringContaining('if it is a title, pass --header-line 3')]);
+});

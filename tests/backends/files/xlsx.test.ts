@@ -83,6 +83,14 @@ describe('a workbook', () => {
     expect((await loaded(`${row(text('city'))}<x:row>${cell}</x:row>`)).rows).toEqual([['東京']]);
   });
 
+  it('names a column whose numbers are stored as text', async () => {
+    const { types, notices } = await loaded(
+      row(text('a'), text('b')) + row(text('9'), text('9')) + row(number(12), text('x')),
+    );
+    expect(types).toEqual(['VARCHAR(255)', 'VARCHAR(255)']);
+    expect(notices).toMatch(/^[^\n]*column 'a' is text, because the file stores the number '9' at line 2 as text$/);
+  });
+
   it('keeps a late cell that lies outside the table', async () => {
     const { names, rows } = await loaded(
       row(text('n', 'C1')) + row(number(1, 'C1')).repeat(300) + row(text('late', 'A302'), number(2, 'C302')),
