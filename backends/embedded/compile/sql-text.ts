@@ -19,8 +19,12 @@ export function isVolatile(sql: string): boolean {
   return /\b(?:random|uuid)\(\)/.test(sql);
 }
 
+export function hasCallback(sql: string): boolean {
+  return sql.includes('host_callback(');
+}
+
 function isCheapToRepeat(sql: string): boolean {
-  return sql.length <= MAX_REPEATED_LENGTH && !isVolatile(sql) && !/\b(?:host_callback|sha256)\(/.test(sql);
+  return sql.length <= MAX_REPEATED_LENGTH && !isVolatile(sql) && !hasCallback(sql) && !sql.includes('sha256(');
 }
 
 /**

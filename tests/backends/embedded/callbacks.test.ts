@@ -71,6 +71,7 @@ describe('a callback', () => {
     'SELECT DISTINCT f(n) AS x FROM t ORDER BY x DESC',
     'SELECT GROUP_CONCAT(DISTINCT f(n) ORDER BY f(n) DESC), COUNT(DISTINCT f(n)) FROM t',
     'SELECT SUM(f(id)) OVER (PARTITION BY f(n) ORDER BY f(id)), LAG(f(id)) OVER (ORDER BY id) FROM t ORDER BY id',
+    'SELECT n > 1 AND f(id) > 6, n > 1 OR f(id) > 6, id > 2 AND f(n), n AND f(0) FROM t',
     'VALUES (f(1)), (f(2))',
     'SET @v = f(4); SELECT @v',
     'INSERT INTO t VALUES (f(5), f(6)); SELECT * FROM t',
@@ -93,6 +94,9 @@ describe('a callback', () => {
     'IF(id = 3, f(id), 0)',
     'CASE WHEN id <> 3 THEN 0 WHEN f(id) THEN f(id) END',
     'CASE id WHEN 3 THEN f(3) WHEN 9 THEN f(9) END',
+    'id = 3 AND f(id)',
+    'id < 3 OR id > 3 OR f(id)',
+    'IF(id = 3 AND f(id), 1, 0)',
     'IFNULL(n, f(id))',
     'COALESCE(n, f(id), f(9))',
   ])('is asked only for the rows that reach it in %s', async (expression) => {

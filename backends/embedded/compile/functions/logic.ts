@@ -3,7 +3,7 @@ import { momentRankSql } from '../compare-moments.js';
 import { comparable, comparingWithEach } from '../comparison.js';
 import { textOrderSql } from '../keys.js';
 import { integerValue } from '../number-type.js';
-import { isVolatile, reusing } from '../sql-text.js';
+import { hasCallback, isVolatile, reusing } from '../sql-text.js';
 import { asCondition, asDouble, asNumber } from '../to-number.js';
 import { asText, isBytes } from '../to-string.js';
 import { asDate, asMoment, asTime } from '../to-temporal.js';
@@ -13,6 +13,16 @@ import { binary, type FunctionTable, MANY, named, takes, ternary, unary } from '
 
 function anyNullable(values: readonly Value[]): boolean {
   return values.some((value) => value.nullable);
+}
+
+/** DuckDB stops early in a filter, but computes all operands of a value. A routine may fail on what one before excludes. */
+function connective(operator: 'AND' | 'OR', args: readonly Value[]): Value {
+  const conditions = args.map(asCondition);
+  const value = truthValue(conditions.join(` ${operator} `), anyNullable(args));
+  if (!conditions.slice(1).some(hasCallback) || isVolatile(value.sql)) return value;
+  const exit = operator === 'AND' ? 'IS FALSE THEN 0' : 'IS TRUE THEN 1';
+  const exits = conditions.slice(0, -1).map((condition) => `WHEN ${condition} ${exit}`);
+  return { ...value, sql: `(CASE ${exits.join(' ')} ELSE ${value.sql} END)` };
 }
 
 /** `results` has one more item than `conditions`: the ELSE. */
@@ -147,8 +157,8 @@ function interval([operand, ...bounds]: readonly Value[]): Value {
 }
 
 export const LOGIC: FunctionTable = {
-  AND: takes(2, MANY, (args) => truthValue(args.map(asCondition).join(' AND '), anyNullable(args))),
-  OR: takes(2, MANY, (args) => truthValue(args.map(asCondition).join(' OR '), anyNullable(args))),
+  AND: takes(2, MANY, (args) => connective('AND', args)),
+  OR: takes(2, MANY, (args) => connective('OR', args)),
   XOR: takes(2, MANY, (args) =>
     truthValue(
       args.map(asCondition).reduce((a, b) => `(${a} <> ${b})`),
