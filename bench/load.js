@@ -1,5 +1,5 @@
 // Holds a host under load and checks its results, memory and descriptors. Linux only.
-// Usage: node bench/load.js [--seconds 300] [--connections 1000] [--clients 32] [--embedded]
+// Usage: node bench/load.js [--seconds 300] [--connections 1000] [--clients 32] [--embedded | --mysql]
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -8,9 +8,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { startMariadb } from '../tests/support/mariadb-server.js';
+import { startMysql } from '../tests/support/mysql-server.js';
 import { startServeProcess } from '../tests/support/serve-process.js';
+import { check } from './load-test/check.js';
 import { describeUsage, usageOf } from './load-test/process-usage.js';
-import { FAULTS, prepare, STATEMENTS } from './load-test/workload.js';
+import { FAULTS, prepare, readCounter, STATEMENTS } from './load-test/workload.js';
 
 const MAX_MB_WITH_CONNECTIONS = 300;
 const PERIODS = 5;
@@ -26,16 +28,12 @@ const { values: options } = parseArgs({
     seconds: { type: 'string', default: '300' },
     connections: { type: 'string', default: '1000' },
     clients: { type: 'string', default: '32' },
+    mysql: { type: 'boolean', default: false },
     embedded: { type: 'boolean', default: false },
   },
 });
 const [seconds, connections, clients] = [options.seconds, options.connections, options.clients].map(Number);
 if (![seconds, connections, clients].every((n) => n >= 1)) throw new Error('Each figure must be at least 1');
-
-function check(holds, claim) {
-  console.log(`${holds ? 'ok' : 'FAILED'}: ${claim}`);
-  if (!holds) process.exitCode = 1;
-}
 
 function compileLibraries(pluginDir) {
   const path = (name) => fileURLToPath(new URL(`../${name}`, import.meta.url));
@@ -98,6 +96,9 @@ async function mixStatements(host, connect) {
     tally.wrong === 0 && tally.statements > 0,
     `${tally.statements} statements and ${tally.faults} faults from ${clients} clients in ${seconds} s, ${tally.wrong} wrong`,
   );
+  const connection = await connect();
+  const { counted, stored } = await readCounter(connection).finally(() => connection.end());
+  check(stored === counted, `no update of the shared counter is lost: ${stored} of ${counted}`);
   // The first period warms the host up.
   const [early, late] = [periods[1], periods.at(-1)];
   const memories = `${early.busy.hostMb} MB in the second period, ${late.busy.hostMb} MB in the last`;
@@ -110,7 +111,7 @@ const pluginDir = mkdtempSync(join(tmpdir(), 'rowhook-load-'));
 compileLibraries(pluginDir);
 const server = options.embedded
   ? undefined
-  : await startMariadb([`--max-connections=${connections + 4 * clients + 10}`]);
+  : await (options.mysql ? startMysql : startMariadb)([`--max-connections=${connections + 4 * clients + 10}`]);
 const host = await startServeProcess([
   ...(server ? ['--upstream', server.url] : []),
   ...['--plugin-dir', pluginDir, '--routine-timeout', String(ROUTINE_SECONDS), '--routine-memory', '64'],

@@ -14,7 +14,7 @@ export function usageOf(pid) {
   };
 }
 
-function statusMb(pid, field) {
+export function statusMb(pid, field) {
   try {
     const kibibytes =
       new RegExp(`^${field}:\\s*(\\d+)`, 'm').exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1] ?? 0;

@@ -7,6 +7,8 @@ const TABLE = Array.from({ length: ROWS }, (_, id) => ({ id, grp: id % GROUPS, n
 
 const ROUTINES = [
   "FUNCTION lua_mix(n INT) RETURNS INT LANGUAGE LUA AS 'return n * 31 % 1000'",
+  "FUNCTION js_mix(n INT) RETURNS INT DETERMINISTIC LANGUAGE JAVASCRIPT AS 'return n * 31 % 1000'",
+  "FUNCTION js_next(n INT) RETURNS INT DETERMINISTIC LANGUAGE JAVASCRIPT AS 'return n + 1'",
   "FUNCTION js_shout(s TEXT) RETURNS TEXT LANGUAGE JAVASCRIPT AS 'return s.toUpperCase()'",
   `AGGREGATE FUNCTION js_squares(n INT) RETURNS BIGINT LANGUAGE JAVASCRIPT AS $$
      export const init = () => 0, add = (sum, n) => sum + n * n, result = (sum) => sum $$`,
@@ -27,8 +29,17 @@ export async function prepare(connection, clients) {
   for (let client = 0; client < clients; client++) {
     await connection.query(`CREATE TABLE own${client} (id INT PRIMARY KEY, n INT)`);
     await connection.query(`INSERT INTO own${client} VALUES (1, 0)`);
+    await connection.query(`CREATE TABLE copy${client} (id INT PRIMARY KEY, n INT)`);
   }
+  await connection.query('CREATE TABLE counter (id INT PRIMARY KEY, n INT)');
+  await connection.query('INSERT INTO counter VALUES (1, 0)');
   for (const routine of ROUTINES) await connection.query(`CREATE ${routine}`);
+}
+
+let counted = 0;
+
+export async function readCounter(connection) {
+  return { counted, stored: (await connection.query('SELECT n FROM counter'))[0][0][0] };
 }
 
 const below = (limit) => Math.floor(Math.random() * limit);
@@ -73,10 +84,38 @@ export const STATEMENTS = {
     const expected = byGroup(rows).map((group, grp) => [grp, sum(group.map(({ n }) => n * n))]);
     await expectRows(connection, `SELECT grp, js_squares(n) ${from} GROUP BY grp ORDER BY grp`, expected);
   },
-  async staged({ connection }) {
+  async filter({ connection }) {
     const { rows, from } = someRows(1000);
     const expected = rows.filter(({ n }) => mix(n) < 500).length;
     await expectRows(connection, `SELECT COUNT(*) ${from} AND lua_mix(n) < 500`, [[expected]]);
+  },
+  async topRows({ connection }) {
+    const { rows, from } = someRows(1000);
+    const expected = rows.toSorted((a, b) => mix(b.n) - mix(a.n) || a.id - b.id).map(({ id }) => [id]);
+    await expectRows(connection, `SELECT id ${from} ORDER BY js_mix(n) DESC, id LIMIT 5`, expected.slice(0, 5));
+  },
+  async join({ connection }) {
+    const { rows, from } = someRows(200);
+    const sql = `SELECT a.id, b.word FROM (SELECT id, n ${from}) AS a JOIN t AS b ON b.id = js_mix(a.n) ORDER BY a.id`;
+    await expectRows(
+      connection,
+      sql,
+      rows.map(({ id, n }) => [id, TABLE[mix(n)].word]),
+    );
+  },
+  async subquery({ connection }) {
+    const { rows, from } = someRows(200);
+    const expected = [...new Set(rows.map(({ n }) => mix(n)))].sort((a, b) => a - b).map((id) => [id]);
+    await expectRows(connection, `SELECT id FROM t WHERE id IN (SELECT js_mix(n) ${from}) ORDER BY id`, expected);
+  },
+  async correlated({ connection }) {
+    const { rows, from } = someRows(100);
+    const sql = `SELECT (SELECT js_mix(b.n + t.grp) FROM t AS b WHERE b.id = t.n) ${from} ORDER BY id`;
+    await expectRows(
+      connection,
+      sql,
+      rows.map(({ n, grp }) => [mix(TABLE[n].n + grp)]),
+    );
   },
   async procedure({ connection }) {
     const { rows, from } = someRows(2000);
@@ -95,6 +134,20 @@ export const STATEMENTS = {
     await connection.query(`UPDATE own${index} SET n = lua_mix(id * ${n})`);
     await expectRows(connection, `SELECT n FROM own${index}`, [[mix(n)]]);
   },
+  async sharedWrite({ connection }) {
+    await connection.query('UPDATE counter SET n = js_next(n) WHERE id = 1');
+    counted++;
+  },
+  async transaction({ connection, index }) {
+    const { rows, from } = someRows(300);
+    await connection.query('BEGIN');
+    await connection.query(`INSERT INTO copy${index} SELECT id, js_mix(n) ${from}`);
+    await connection.query(`DELETE FROM copy${index} WHERE js_mix(n) < 500`);
+    const kept = rows.filter(({ n }) => mix(mix(n)) >= 500).map(({ id, n }) => [id, mix(n)]);
+    await expectRows(connection, `SELECT id, n FROM copy${index} ORDER BY id`, kept);
+    await connection.query('ROLLBACK');
+    await expectRows(connection, `SELECT id FROM copy${index}`, []);
+  },
 };
 
 async function expectFailure(connection, sql, message) {
@@ -105,6 +158,14 @@ async function expectFailure(connection, sql, message) {
 /** Faults, and other events that are rare in practice. */
 export const FAULTS = {
   error: ({ connection }) => expectFailure(connection, `SELECT fail_at(id, ${below(ROWS)}) FROM t`, /as planned/),
+  async failedWrite({ connection, index }) {
+    await expectFailure(
+      connection,
+      `INSERT INTO copy${index} SELECT id, fail_at(id, 900) FROM t WHERE id < 1000`,
+      /as planned/,
+    );
+    await expectRows(connection, `SELECT id FROM copy${index}`, []);
+  },
   loop: ({ connection }) => expectFailure(connection, 'SELECT spin()', /time/i),
   memory: ({ connection }) => expectFailure(connection, 'SELECT hoard()', /memory/i),
   segfault: ({ connection }) => expectFailure(connection, "SELECT fault('segfault')", /SIGSEGV/),
