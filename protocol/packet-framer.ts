@@ -16,7 +16,9 @@ export class PacketFramer {
   maxPayload: number;
   #chunks: Buffer[] = [];
   #at = 0;
-  #pieces: Buffer[] = [];
+  /** Of a payload that comes in several pieces: parts of the chunks, so that it is copied only once. */
+  #parts: Buffer[] = [];
+  #partBytes = 0;
 
   constructor(maxPayload: number) {
     this.maxPayload = maxPayload;
@@ -24,7 +26,7 @@ export class PacketFramer {
 
   /** All that is here of payloads that are not whole yet. */
   get pendingBytes(): number {
-    return this.buffered + this.#pieces.length * MAX_PIECE;
+    return this.buffered + this.#partBytes;
   }
 
   push(chunk: Buffer): void {
@@ -41,15 +43,18 @@ export class PacketFramer {
       const at = this.#at;
       const length = chunk[at]! | (chunk[at + 1]! << 8) | (chunk[at + 2]! << 16);
       this.sequence = chunk[at + 3]!;
-      if (length + this.#pieces.length * MAX_PIECE > this.maxPayload) {
+      if (length + this.#partBytes > this.maxPayload) {
         throw sqlError('packetTooLarge', `Got a packet bigger than the limit of ${this.maxPayload} bytes`);
       }
       if (this.buffered < HEADER_SIZE + length) return false;
-      this.#take(HEADER_SIZE + length);
-      if (length < MAX_PIECE && this.#pieces.length === 0) return true;
-      this.#pieces.push(this.payload());
+      if (length < MAX_PIECE && this.#partBytes === 0) {
+        this.#take(HEADER_SIZE + length);
+        return true;
+      }
+      this.#takeParts(length);
       if (length < MAX_PIECE) {
-        this.data = Buffer.concat(this.#pieces.splice(0));
+        this.data = Buffer.concat(this.#parts.splice(0));
+        this.#partBytes = 0;
         this.start = 0;
         this.end = this.data.length;
         return true;
@@ -86,6 +91,22 @@ export class PacketFramer {
     const first = this.#chunks.shift()!;
     this.#chunks[0] = Buffer.concat([first.subarray(this.#at), this.#chunks[0]!]);
     this.#at = 0;
+  }
+
+  #takeParts(length: number): void {
+    this.buffered -= HEADER_SIZE + length;
+    this.#partBytes += length;
+    let [used, at] = [0, this.#at + HEADER_SIZE];
+    for (let left = length; ; [used, at] = [used + 1, 0]) {
+      const part = this.#chunks[used]!.subarray(at, at + left);
+      this.#parts.push(part);
+      at += part.length;
+      left -= part.length;
+      if (left === 0) break;
+    }
+    const isUsedUp = at === this.#chunks[used]!.length;
+    this.#chunks.splice(0, isUsedUp ? used + 1 : used);
+    this.#at = isUsedUp ? 0 : at;
   }
 
   #take(size: number): void {

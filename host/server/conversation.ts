@@ -46,6 +46,7 @@ export abstract class Conversation {
   protected abstract readonly prepared: { readonly heldBytes: number };
   protected allowsMultiStatements: boolean;
   #isHandling = false;
+  #held: HeldCommands | undefined;
 
   constructor(client: Client, peers: Peers) {
     this.client = client;
@@ -79,11 +80,11 @@ export abstract class Conversation {
     const { client } = this;
     const { stream, context } = client;
     const held = new HeldCommands(context.routines.budget, (reason) => this.#giveWay(reason));
+    this.#held = held;
     try {
       for (;;) {
         while (!stream.input.next()) {
-          // A large command is there twice: in the chunks that it came in, and in one piece.
-          held.set(this.prepared.heldBytes + 2 * stream.input.pendingBytes);
+          held.setWaiting(this.prepared.heldBytes, stream.input.pendingBytes);
           await stream.more();
         }
         stream.output.sequence = (stream.input.sequence + 1) & 0xff;
@@ -137,6 +138,7 @@ export abstract class Conversation {
     this.running = { sql, startedAt: performance.now(), controller };
     try {
       if (client.stream.hasEnded) throw sqlError('connectionKilled', 'Connection was killed');
+      this.#held?.setRunning(sql.length);
       for await (const result of eachResult(await run(signal))) {
         if (result.kind === 'ok') writeOk(output, { result, status: status() });
         else if (keepRows) await keepRows(result, signal);

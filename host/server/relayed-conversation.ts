@@ -89,7 +89,8 @@ export class RelayedConversation extends Conversation {
       case COMMAND.query:
       case COMMAND.prepare: {
         const sql = this.clientCharset.decode(data.subarray(start + 1, end));
-        if (this.routines.mightClaim(sql) || mightBeControl(sql)) return this.#lookOrForward(command, input.payload());
+        if (this.routines.mightClaim(sql) || mightBeControl(sql))
+          return this.#lookOrForward(command, input.payload(), sql);
         this.#notePassed(command, sql);
         break;
       }
@@ -143,19 +144,20 @@ export class RelayedConversation extends Conversation {
     );
   }
 
-  async #lookOrForward(command: number, payload: Buffer): Promise<void> {
-    if (await this.#borrow(() => this.#look(command, payload))) await this.#relay.forward();
+  async #lookOrForward(command: number, payload: Buffer, guess: string): Promise<void> {
+    if (await this.#borrow(() => this.#look(command, payload, guess))) await this.#relay.forward();
   }
 
-  /** Answers a text that might be ours, or returns true if it is the upstream's. */
-  async #look(command: number, payload: Buffer): Promise<boolean> {
+  /** Answers a text that might be ours, or returns true if it is the upstream's. `guess` is the text in the last known character set. */
+  async #look(command: number, payload: Buffer, guess: string): Promise<boolean> {
     const { session } = this;
     if (command === COMMAND.prepare) this.prepared.forgetLast();
     this.#isLastPreparedOurs ||= command === COMMAND.prepare;
     // Asking the server would change FOUND_ROWS() and the like, so it waits for a text that depends on the answer.
     const bytes = payload.subarray(1);
+    const guessedCharset = this.clientCharset;
     if (!isAscii(bytes) || (session.flavor === 'mysql' && bytes.includes('"'))) await session.settings.read();
-    const text = this.clientCharset.decode(bytes);
+    const text = this.clientCharset === guessedCharset ? guess : this.clientCharset.decode(bytes);
     const sql = this.soleStatement(text);
     if (sql !== undefined && this.routines.mightClaim(sql) && (await this.routines.claims(sql))) {
       if (command === COMMAND.query) await this.#runOurs(sql, false);

@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { outcomeOf, rowhook, spawnRowhook } from '../support/cli.js';
+import { hasMariadb, startMariadb } from '../support/mariadb.js';
 import { scratchFolder } from '../support/scratch.js';
 
 const folder = scratchFolder();
@@ -77,4 +78,13 @@ test('statements run as they arrive', async () => {
   await once(child.stdout, 'data');
   child.stdin.write('SELECT * FROM nope;\n');
   expect(await outcome).toMatchObject({ status: 1, stdout: 'first\n1\n' });
+});
+
+test.skipIf(!hasMariadb)('every result of a CALL is printed', async () => {
+  const upstream = await startMariadb();
+  onTestFinished(() => upstream.stop());
+  const script =
+    'DELIMITER //\nCREATE PROCEDURE two() BEGIN SELECT 1 AS a; SELECT 2 AS b; END//\nCALL two()//\nSELECT 3 AS c';
+  const outcome = await rowhook(['query', '--upstream', upstream.url, script]);
+  expect(outcome).toMatchObject({ stdout: 'a\n1\nb\n2\nc\n3\n', stderr: '' });
 });

@@ -1,12 +1,15 @@
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { createHost } from '../../host/index.js';
+import { installedDrivers } from '../clients/drivers/index.js';
 import { runClient } from '../host/server/run-program.js';
 import { startServe } from '../support/cli.js';
 import { startHost } from '../support/hosts.js';
 import { textResult } from '../support/mariadb.js';
 import { mysqlProgram } from '../support/mysql-server.js';
+import { scratchFolder } from '../support/scratch.js';
 import { hasUpstream, startUpstream } from '../support/upstream.js';
 
+const DRIVERS = installedDrivers(scratchFolder()).filter(({ name }) => name.includes('text'));
 const CIPHER = "SHOW STATUS LIKE 'Ssl_cipher'";
 
 describe.skipIf(!hasUpstream)('MySQL as it is installed', () => {
@@ -35,6 +38,32 @@ describe.skipIf(!hasUpstream)('MySQL as it is installed', () => {
     await emptyCache();
     const plain = ['--ssl-mode=DISABLED', `--server-public-key-path=${upstream.folder}/data/public_key.pem`];
     expect(await asAnn(mysqlProgram('mysql'), serve.port, ...plain)).toMatchObject({ stdout: 'Ssl_cipher\t\n' });
+  });
+
+  test.each(DRIVERS)('$name logs in with its default settings wherever it does so directly', async (driver) => {
+    const front = await startHost({ upstream: upstream.url });
+    onTestFinished(() => front.stop());
+    await direct.query('GRANT SELECT ON test.* TO ann');
+    vi.stubEnv('DRIVER_USER', 'ann').stubEnv('DRIVER_PASSWORD', 'sesame');
+    onTestFinished(() => void vi.unstubAllEnvs());
+    async function userAt(port) {
+      let client;
+      try {
+        client = await driver.connect(port);
+        return (await client.run('SELECT CURRENT_USER()'))[0].rows[0][0];
+      } catch {
+        return 'refused';
+      } finally {
+        await client?.close();
+      }
+    }
+    await emptyCache();
+    const cold = await userAt(upstream.port);
+    await emptyCache();
+    expect(await userAt(front.port)).toBe(cold);
+    // A login over TLS fills the server's cache.
+    await asAnn(mysqlProgram('mysql'), upstream.port);
+    expect(await userAt(front.port)).toBe('ann@%');
   });
 
   test('--skip-auto-tls offers no TLS', async () => {

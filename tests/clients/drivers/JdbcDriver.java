@@ -17,7 +17,9 @@ public class JdbcDriver {
   private static final Map<String, PreparedStatement> prepared = new HashMap<>();
 
   public static void main(String[] args) throws Exception {
-    String options = "user=root&allowMultiQueries=true&useServerPrepStmts=" + args[2].equals("binary");
+    String user = System.getenv().getOrDefault("DRIVER_USER", "root");
+    String password = System.getenv().getOrDefault("DRIVER_PASSWORD", "");
+    String options = "user=" + user + "&password=" + password + "&allowMultiQueries=true&useServerPrepStmts=" + args[2].equals("binary");
     try (Connection connection = DriverManager.getConnection("jdbc:mariadb://127.0.0.1:" + args[0] + "/test?" + options)) {
       BufferedReader input = new BufferedReader(new InputStreamReader(System.in, UTF_8));
       for (String line; (line = input.readLine()) != null; ) {

@@ -12,7 +12,8 @@ const CHARSETS = ['utf8mb4', 'latin1', 'gbk'];
 
 /**
  * The installed drivers. `connect(port, charset)` gives `run(sql, values?)`, which returns a list of results with the
- * cells as text, and `close()`. In the binary modes, a statement with values is prepared on the server, once.
+ * cells as text, and `close()`. In the binary modes, a statement with values is prepared on the server, once. They log in
+ * as root, or with `DRIVER_USER` and `DRIVER_PASSWORD`.
  */
 export function installedDrivers(scratch) {
   const inBothModes = (name, charsets, connect) =>
@@ -46,7 +47,8 @@ function connectJdbc(scratch, args) {
 
 async function connectMysql2(port, charset, mode) {
   const connection = await mysql.createConnection({
-    ...{ host: '127.0.0.1', port: Number(port), user: 'root', database: 'test', charset },
+    ...{ host: '127.0.0.1', port: Number(port), database: 'test', charset },
+    ...{ user: process.env.DRIVER_USER ?? 'root', password: process.env.DRIVER_PASSWORD },
     ...{ multipleStatements: true, rowsAsArray: true, dateStrings: true, supportBigNumbers: true, jsonStrings: true },
   });
   const resultOf = (rows, fields) =>

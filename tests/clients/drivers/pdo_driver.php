@@ -22,7 +22,8 @@ function writeLine(string $kind, array $cells, string $encoding): void {
     echo implode("\t", [$kind, ...array_map($field, $cells)]), "\n";
 }
 
-$pdo = new PDO("mysql:host=127.0.0.1;port=$port;dbname=test;charset=$charset", 'root', '');
+$login = [getenv('DRIVER_USER') ?: 'root', getenv('DRIVER_PASSWORD') ?: ''];
+$pdo = new PDO("mysql:host=127.0.0.1;port=$port;dbname=test;charset=$charset", ...$login);
 $prepared = [];
 while (($line = fgets(STDIN)) !== false) {
     $values = array_map(fn ($field) => readField($field, $encoding), explode("\t", rtrim($line, "\n")));

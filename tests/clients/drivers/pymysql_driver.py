@@ -1,4 +1,5 @@
 """Runs statements through PyMySQL. driver-process.ts describes the lines that it reads and writes."""
+import os
 import sys
 from base64 import b64decode, b64encode
 
@@ -21,7 +22,8 @@ port, charset = sys.argv[1:3]
 connection = pymysql.connect(
     host="127.0.0.1",
     port=int(port),
-    user="root",
+    user=os.environ.get("DRIVER_USER", "root"),
+    password=os.environ.get("DRIVER_PASSWORD", ""),
     database="test",
     charset=charset,
     autocommit=True,

@@ -81,6 +81,12 @@ eachBackend(
       await expectAllRefunded(metric);
     });
 
+    test('a statement counts with its copies while it runs, and the connection works on', async () => {
+      const analyse = (mib) => context.rows(`SELECT LENGTH('${'x'.repeat(mib * MIB)}') AS n PROCEDURE ANALYSE()`);
+      await expect(analyse(2)).rejects.toMatchObject(outOf('--max-memory'));
+      expect((await analyse(0.5))[0][1]).toBe(String(MIB / 2));
+    });
+
     test('large commands count while they arrive', async () => {
       const metric = await watch();
       const [slow, other] = [await connect(), await connect()];
