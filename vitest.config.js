@@ -5,7 +5,7 @@ const ONLY_ON_MYSQL = 'tests/mysql/*.test.ts';
 
 /** The suites that depend on the upstream's kind. They run in front of MariaDB with all others, and again of MySQL. */
 const ALSO_ON_MYSQL = [
-  'analyse/advise/{advise,ddl,round-trip}',
+  'analyse/advise/{advise,changes,ddl,gentle,online-tools,round-trip,schema,widening}',
   'analyse/{collation,statements}',
   'clients/*',
   'host/{catalog,definitions,library-queries,procedure-clause,upstream-accounts}',

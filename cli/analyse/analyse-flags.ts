@@ -4,6 +4,7 @@ import type { DdlTool } from './plan/step.js';
 import type { ReadFlags } from './read/analyst.js';
 
 export interface AnalyseFlags extends HostFlags, FormatFlags, ReadFlags {
+  readonly defaultsFile?: string | undefined;
   readonly schema?: string | undefined;
   readonly html?: string | undefined;
   readonly json?: string | undefined;

@@ -6,6 +6,7 @@ export interface Outcome {
   readonly type: string;
   /** In a table that exists, with its indexes. */
   readonly bytesSaved: number;
+  readonly isWidened?: boolean;
   /** Why the suggested type is not worth a change. */
   readonly declined?: string | undefined;
   /** Why a change that would pay cannot be made. */

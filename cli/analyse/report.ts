@@ -66,7 +66,8 @@ export function leftAloneOf({ outcome: { obstacle, declined }, type }: ColumnAdv
 }
 
 /** The reason already has a hint about packing, but without the indexes. */
-export function reasonOf({ row: { reason }, outcome: { hint } }: ColumnAdvice): string {
+export function reasonOf({ row: { reason, warning }, outcome: { hint, isWidened } }: ColumnAdvice): string {
+  if (isWidened && !warning) return 'It is widened together with a key that is running out.';
   return hint && reason.includes(hint.text) ? '' : reason;
 }
 

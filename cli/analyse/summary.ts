@@ -19,6 +19,8 @@ export interface TableLine {
   readonly warnings: number;
   /** The columns that get another type. */
   readonly changed: readonly string[];
+  /** Those of them that save storage. */
+  readonly saving: readonly string[];
   readonly bytesSaved: number;
 }
 
@@ -49,6 +51,7 @@ export function summarise(reports: Iterable<Report>, failures: readonly Failure[
       ...{ table, rows: advice[0]?.rows ?? 0, isSample, bytesSaved: bytesSavedIn(report) },
       warnings: advice.filter(({ row }) => row.warning).length,
       changed: advice.filter(isChanged).map(({ name }) => name),
+      saving: advice.filter(({ outcome }) => outcome.bytesSaved > 0).map(({ name }) => name),
     });
   }
   const percentIn = ({ text }: { text: string }): number => Number(/(\d+)%/.exec(text)?.[1] ?? 0);

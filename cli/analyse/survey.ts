@@ -3,8 +3,8 @@ import type { Host } from '../../host/index.js';
 import { describeError } from '../failure.js';
 import type { AnalyseFlags } from './analyse-flags.js';
 import { createTable } from './ddl/create-table.js';
+import { loginOf } from './ddl/login.js';
 import { scriptOf } from './ddl/script.js';
-import { loginOf } from './ddl/shell-script.js';
 import { NO_PLAN, type Plan, planChanges } from './plan/plan.js';
 import { type Analysis, Analyst } from './read/analyst.js';
 import { Database } from './read/database.js';
@@ -74,7 +74,9 @@ async function surveyTables(target: Extract<Target, { kind: 'table' | 'schema' }
     const plan = await planChanges(analyses, { database, schema, tool }, (report) => reports.add(report));
     const summary = summarise(reports, failures);
     const shell =
-      tool === 'mysql' ? undefined : { tool, client: flavor, login: loginOf([flags.upstream].flat()[0], tool) };
+      tool === 'mysql'
+        ? undefined
+        : { tool, client: flavor, login: loginOf([flags.upstream].flat()[0]!, flags.defaultsFile) };
     const isBare = (table: FullName): boolean => !shell && given === undefined && table.schema === schema;
     const nameOf = (table: FullName): string => (isBare(table) ? quoteName(table.name) : quoteTable(table));
     return { reports, summary, plan, ddl: scriptOf({ plan, summary, reports, nameOf, shell }) };

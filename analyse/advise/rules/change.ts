@@ -66,6 +66,7 @@ function cautiousType(current: SqlType, advised: SqlType): SqlType {
 function objectionTo(type: SqlType, { column, profile }: Subject, isConversion: boolean): string | undefined {
   if (profile.values < ENOUGH_VALUES) return `${counted(profile.values, 'value')} cannot tell what will come`;
   if (isKey(column) || isNamedLikeReference(column)) return 'it is a key or refers to one, and others may join on it';
+  if (profile.tally.distinct === 1) return 'it has had one value so far, which cannot tell what will come';
   if (familyOf(column.type) === 'float') return 'later values with more decimals would be rounded in silence';
   if (!isConversion || !isNumeric(type)) return undefined;
   if (column.origin?.key) return 'it has an index, so it may be joined, and numbers match where their texts do not';

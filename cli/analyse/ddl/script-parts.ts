@@ -20,6 +20,17 @@ SET NAMES utf8mb4, SESSION sql_mode = 'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO';
   ];
 }
 
+export function alterTable(
+  { table, modifications, traits }: Step,
+  nameOf: Naming,
+  first: readonly string[] = [],
+): string {
+  // Only MariaDB has system versioning, and it changes such a table only when told to.
+  const lead = traits.isVersioned ? 'SET STATEMENT system_versioning_alter_history = KEEP FOR ' : '';
+  const clauses = [...first, ...modifications.map(({ clause }) => clause)];
+  return `${lead}ALTER TABLE ${nameOf(table)}\n  ${clauses.join(',\n  ')};`;
+}
+
 export function dropForeignKeys({ foreignKeys }: Widening, nameOf: Naming): string[] {
   return foreignKeys.map(({ table, name }) => `ALTER TABLE ${nameOf(table)} DROP FOREIGN KEY ${quoteName(name)};`);
 }
@@ -33,11 +44,14 @@ export function addForeignKeys({ foreignKeys }: Widening, nameOf: Naming): strin
   ];
 }
 
-export function describeWidening({ key, byName, obstacle }: Widening, nameOf: Naming): string[] {
-  const name = `${nameOf(key.table)}.${quoteName(key.column)}`;
-  if (obstacle) return [`${name} must become ${key.to}, but there are no steps here: ${obstacle}.`];
+export function describeWidening({ keys, byName, obstacle }: Widening, nameOf: Naming): string[] {
   return [
-    `Widen ${name} from ${key.from} to ${key.to}, with all columns that refer to it. Rebuilds each table.`,
+    ...keys.map(({ table, column, from, to }) => {
+      const name = `${nameOf(table)}.${quoteName(column)}`;
+      return obstacle
+        ? `${name} must become ${to}, but there are no steps here: ${obstacle}.`
+        : `Widen ${name} from ${from} to ${to}, with all columns that refer to it. Rebuilds each table.`;
+    }),
     ...byName.map(
       ({ table, column }) =>
         `${nameOf(table)}.${quoteName(column)} has no foreign key, and is taken along for its name.`,

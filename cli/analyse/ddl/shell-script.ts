@@ -1,34 +1,29 @@
 import { harmlessLine } from '../../output/harmless.js';
 import type { Plan } from '../plan/plan.js';
-import type { DdlTool, Step } from '../plan/step.js';
+import { type DdlTool, type Step, toolObstacle } from '../plan/step.js';
 import type { Widening } from '../plan/widening.js';
 import { quoteTable } from '../target.js';
-import { addForeignKeys, describeStep, describeWidening, dropForeignKeys, inStrictSession } from './script-parts.js';
+import { clientFlags, ghostFlags, type Login, perconaDsn } from './login.js';
+import {
+  addForeignKeys,
+  alterTable,
+  describeStep,
+  describeWidening,
+  dropForeignKeys,
+  inStrictSession,
+} from './script-parts.js';
 
 export interface ShellTarget {
   readonly tool: Exclude<DdlTool, 'mysql'>;
   /** The name of the server's command-line client. */
   readonly client: string;
-  /** From `loginOf`. */
-  readonly login: Readonly<Record<string, string>>;
+  readonly login: Login;
 }
 
 export const SHELL_START = '#!/bin/sh\nset -e';
 
 export function shellComments(texts: readonly string[]): string[] {
   return texts.map((text) => `# ${harmlessLine(text)}`);
-}
-
-/** The flags that name the server and the account. The password stays out: the tools read it from an option file. */
-export function loginOf(upstream: string | undefined, tool: DdlTool): Record<string, string> {
-  if (upstream === undefined) return {};
-  const url = new URL(upstream);
-  // gh-ost connects by TCP only.
-  const socket = tool === 'gh-ost' ? null : url.searchParams.get('socket');
-  const place: Record<string, string> = socket
-    ? { socket }
-    : { host: url.hostname.replace(/^\[|\]$/g, ''), port: url.port || '3306' };
-  return { ...place, user: decodeURIComponent(url.username) };
 }
 
 /** The plan as blocks of shell commands: dangers first, then savings by size. */
@@ -40,13 +35,18 @@ export function shellScript({ widenings, steps }: Plan, target: ShellTarget): st
 }
 
 function wideningLines(widening: Widening, target: ShellTarget): string[] {
-  const { freeSteps, tiedSteps, obstacle } = widening;
-  const heading = shellComments(describeWidening(widening, quoteTable));
-  if (obstacle) return heading;
-  const lines = [...heading, ...freeSteps.map((step) => toolCommand(step, target))];
-  if (tiedSteps.length === 0) return lines;
+  const { freeSteps, tiedSteps } = widening;
   const sqlCommand = (statements: readonly string[]): string =>
-    command([target.client, ...loginFlags(target), '--execute', inStrictSession(statements, true).join('\n')]);
+    command([target.client, ...clientFlags(target.login), '--execute', inStrictSession(statements, true).join('\n')]);
+  // A key must be widened whether or not the tool can change all of its tables.
+  const stepLines = (step: Step): string[] => {
+    const obstacle = toolObstacle(target.tool, step);
+    if (!obstacle) return [toolCommand(step, target)];
+    const warning = `${obstacle}, so this is a plain ALTER TABLE, which blocks writes.`;
+    return [...shellComments([warning]), sqlCommand([alterTable(step, quoteTable)])];
+  };
+  const lines = [...shellComments(describeWidening(widening, quoteTable)), ...freeSteps.flatMap(stepLines)];
+  if (tiedSteps.length === 0) return lines;
   return [
     ...lines,
     ...shellComments([
@@ -54,7 +54,7 @@ function wideningLines(widening: Widening, target: ShellTarget): string[] {
       'If a step fails, mend its cause and go on from there.',
     ]),
     sqlCommand(dropForeignKeys(widening, quoteTable)),
-    ...tiedSteps.map((step) => toolCommand(step, target)),
+    ...tiedSteps.flatMap(stepLines),
     sqlCommand(addForeignKeys(widening, quoteTable)),
   ];
 }
@@ -64,25 +64,22 @@ function toolCommand({ table, modifications, traits }: Step, target: ShellTarget
   if (target.tool === 'gh-ost') {
     const names = [`--database=${table.schema}`, `--table=${table.name}`];
     // It copies with INSERT IGNORE, which would cut a value that does not fit.
-    return command(['gh-ost', ...loginFlags(target), ...names, ...alter, '--panic-on-warnings', '--execute']);
+    return command(['gh-ost', ...ghostFlags(target.login), ...names, ...alter, '--panic-on-warnings', '--execute']);
   }
   return command([
     'pt-online-schema-change',
-    ...loginFlags(target),
     ...alter,
     '--charset=utf8mb4',
     // It stops at the warning for a value that does not fit, which those for duplicates must not crowd out.
     '--set-vars=sql_mode=STRICT_ALL_TABLES,max_error_count=65535',
     ...(traits.isReferenced ? ['--alter-foreign-keys-method=auto'] : []),
     ...(traits.hasTriggers ? ['--preserve-triggers'] : []),
+    // Its other way to find replicas is SHOW SLAVE HOSTS, which MySQL 8.4 lacks.
+    ...(target.client === 'mysql' ? ['--recursion-method=processlist'] : []),
     '--no-version-check',
     '--execute',
-    `D=${table.schema},t=${table.name}`,
+    perconaDsn(target.login, table.schema, table.name),
   ]);
-}
-
-function loginFlags({ login }: ShellTarget): string[] {
-  return Object.entries(login).map(([name, value]) => `--${name}=${value}`);
 }
 
 /** In single quotes, a shell takes every character as it is. */

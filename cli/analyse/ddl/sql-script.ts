@@ -6,6 +6,7 @@ import type { Widening } from '../plan/widening.js';
 import { guardOf } from './guard.js';
 import {
   addForeignKeys,
+  alterTable,
   describeStep,
   describeWidening,
   dropForeignKeys,
@@ -31,9 +32,8 @@ export function sqlScript({ widenings, steps }: Plan, nameOf: Naming): string[] 
 }
 
 function wideningLines(widening: Widening, nameOf: Naming): string[] {
-  const { freeSteps, tiedSteps, obstacle } = widening;
+  const { freeSteps, tiedSteps } = widening;
   const heading = sqlComments(describeWidening(widening, nameOf));
-  if (obstacle) return heading;
   const lines = [...heading, ...freeSteps.map((step) => alterTable(step, nameOf))];
   if (tiedSteps.length === 0) return lines;
   return [
@@ -63,11 +63,4 @@ function savingLines(step: Step, nameOf: Naming): string[] {
     `ALTER TABLE ${nameOf(step.table)} ADD CONSTRAINT ${name} CHECK (\n  ${guard.conditions.join('\n  AND ')});`,
     alterTable(step, nameOf, [`DROP CONSTRAINT ${name}`]),
   ];
-}
-
-function alterTable({ table, modifications, traits }: Step, nameOf: Naming, first: readonly string[] = []): string {
-  // Only MariaDB has system versioning, and it changes such a table only when told to.
-  const lead = traits.isVersioned ? 'SET STATEMENT system_versioning_alter_history = KEEP FOR ' : '';
-  const clauses = [...first, ...modifications.map(({ clause }) => clause)];
-  return `${lead}ALTER TABLE ${nameOf(table)}\n  ${clauses.join(',\n  ')};`;
 }

@@ -1,6 +1,8 @@
+import { isNumeric } from '../../../core/sql-type.js';
+import { parseType } from '../../../core/type-text.js';
 import type { Change, Finding } from '../../../host/advice.js';
 import type { Analysis } from '../read/analyst.js';
-import { isNamedAfter, isNamedLikeCode } from './reference-names.js';
+import { endAlike, isNamedAfter, isNamedLikeCode } from './reference-names.js';
 import { type ColumnName, idOf, isSameTable, type SchemaColumn, type Surroundings } from './surroundings.js';
 
 const VALUES_PER_QUERY = 500;
@@ -35,9 +37,12 @@ export class Joins {
   async #textByName(name: ColumnName, change: Change): Promise<SchemaColumn | undefined> {
     // An ENUM compares as text, so two tables that each have a `status` are no reason to keep it.
     const isSameNameEnough = !change.type.startsWith('ENUM') || isNamedLikeCode(name.column);
+    // As numbers, '7' would also match another table's '07'.
+    const becomesNumber = isNumeric(parseType(change.type));
     return (await this.#surroundings.columns()).find((other) => {
       if (!isText(other) || isSameTable(other.table, name.table)) return false;
       if (other.column.toLowerCase() === name.column.toLowerCase()) return isSameNameEnough || other.isUnique;
+      if (becomesNumber && endAlike(other.column, name.column)) return true;
       return other.isUnique && isNamedAfter(other, name);
     });
   }

@@ -47,7 +47,7 @@ export async function planTable(
     const hint = finding.hint && forWholeTable(finding.hint, copies, analysis.tableRows / row.row_count);
     const kept = { type: row.current_type, bytesSaved: 0, hint };
     const widerType = widened.get(idOf(name));
-    if (widerType) return { ...kept, type: widerType };
+    if (widerType) return { ...kept, type: widerType, isWidened: true };
     if (!change || change.kind === 'widening') return { ...kept, declined };
     const isUnguarded = tool !== 'mysql' && change.kind === 'conversion';
     const obstacle =

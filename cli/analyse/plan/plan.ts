@@ -3,10 +3,11 @@ import type { Database } from '../read/database.js';
 import { parseTableDefinition } from '../read/table-definition.js';
 import { type Report, reportOn } from '../report.js';
 import { Joins } from './joins.js';
+import type { FullKey } from './key-family.js';
 import { planTable } from './plan-table.js';
-import { type DdlTool, type Step, savingOf, toolObstacle } from './step.js';
+import { type DdlTool, type Step, savingOf } from './step.js';
 import { idOf, Surroundings } from './surroundings.js';
-import { type FullKey, planWidening, stepsOf, type Widening } from './widening.js';
+import { planWidenings, stepsOf, type Widening } from './widening.js';
 
 /** All changes to the tables of one schema. */
 export interface Plan {
@@ -24,20 +25,10 @@ export async function planChanges(
   onReport: (report: Report) => void,
 ): Promise<Plan> {
   const surroundings = new Surroundings(database, schema);
-  const widenings: Widening[] = [];
-  const covered = new Set<string>();
+  const widenings = await planWidenings(fullKeysOf(analyses), surroundings);
   const widened = new Map<string, string>();
-  for (const key of fullKeysOf(analyses)) {
-    if (covered.has(idOf(key))) continue;
-    const widening = await planWidening(key, surroundings);
-    const obstacle = widening.obstacle ?? stepsOf(widening).flatMap((step) => toolObstacle(tool, step) ?? [])[0];
-    widenings.push(obstacle ? { ...widening, obstacle } : widening);
-    for (const { table, modifications } of stepsOf(widening)) {
-      for (const { column, to } of modifications) {
-        covered.add(idOf({ table, column }));
-        if (!obstacle) widened.set(idOf({ table, column }), to);
-      }
-    }
+  for (const { table, modifications } of widenings.flatMap(stepsOf)) {
+    for (const { column, to } of modifications) widened.set(idOf({ table, column }), to);
   }
 
   const context = { surroundings, joins: new Joins(surroundings, analyses), tool, widened };

@@ -27,3 +27,9 @@ export function isNamedAfter(key: ColumnName, { table, column }: ColumnName): bo
 export function isNamedLikeCode(column: string): boolean {
   return ['code', 'sku', 'no', 'nr', 'number', 'slug'].includes(wordsOf(column).at(-1) ?? '');
 }
+
+/** Whether one name is the other with words in front, as `home_area` and `area`. */
+export function endAlike(first: string, second: string): boolean {
+  const [one, other] = [first, second].map((name) => ` ${wordsOf(name).join(' ')}`);
+  return one!.endsWith(other!) || other!.endsWith(one!);
+}

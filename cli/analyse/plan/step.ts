@@ -36,6 +36,7 @@ export interface TableTraits {
   readonly isReferenced: boolean;
   readonly hasForeignKeys: boolean;
   readonly isVersioned: boolean;
+  readonly hasBacktickInName: boolean;
 }
 
 /** Changes the type only. Whether a column may be NULL is for the application to say, and NULL may be its default. */
@@ -61,17 +62,19 @@ export async function traitsOf(
     isReferenced: links.some(({ parent }) => isSameTable(parent.table, table)),
     hasForeignKeys: links.some(({ child }) => isSameTable(child.table, table)),
     isVersioned: definition.options.some(({ keyword }) => keyword === 'VERSIONING'),
+    hasBacktickInName: definition.columns.some(({ name }) => name.includes('`')),
   };
 }
 
 /** Why a tool cannot change the table at all. */
 export function toolObstacle(tool: DdlTool, { table, traits }: Omit<Step, 'modifications'>): string | undefined {
   if (tool === 'mysql') return undefined;
-  const cannot = (what: string): string => `${tool} cannot change a table ${what}: use --ddl-for mysql`;
+  const cannot = (what: string): string => `${tool} cannot change a table ${what}`;
   if (!traits.hasRowKey) return cannot('with no primary key');
   if (traits.isVersioned) return cannot('that keeps old rows');
   // Both tools put names into SQL of their own, and pt-osc splits them at dots and commas.
   if (/[^\p{L}\d_$ -]/u.test(table.schema + table.name)) return cannot('with such a name');
+  if (traits.hasBacktickInName) return cannot("with a backtick in a column's name");
   if (tool === 'pt-osc') return undefined;
   if (traits.hasTriggers) return cannot('with triggers');
   return traits.isReferenced || traits.hasForeignKeys ? cannot('with foreign keys') : undefined;

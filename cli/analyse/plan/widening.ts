@@ -1,16 +1,9 @@
-import { familyOf, integerRange, type SqlType } from '../../../core/sql-type.js';
-import { formatType, parseType } from '../../../core/type-text.js';
-import type { TableDefinition } from '../read/table-definition.js';
+import { integerRange } from '../../../core/sql-type.js';
+import { parseType } from '../../../core/type-text.js';
 import { type FullName, quoteTable } from '../target.js';
-import { isNamedAfter } from './reference-names.js';
-import { type Modification, modifyClause, type Step, traitsOf } from './step.js';
+import { type FullKey, familyOfKey, type KeyFamily, type Member } from './key-family.js';
+import { type Step, traitsOf } from './step.js';
 import { type ColumnName, idOf, isSameTable, type Link, type Surroundings } from './surroundings.js';
-
-/** A key that is running out, and the type that it needs. */
-export interface FullKey extends ColumnName {
-  readonly from: string;
-  readonly to: string;
-}
 
 export interface ForeignKey {
   readonly table: FullName;
@@ -19,9 +12,9 @@ export interface ForeignKey {
   readonly clause: string;
 }
 
-/** The steps that widen a key with all columns that refer to it. */
+/** The steps that widen keys with all columns that refer to them. No two widenings change the same table. */
 export interface Widening {
-  readonly key: FullKey;
+  readonly keys: readonly FullKey[];
   /** These come first, and need no foreign key dropped. */
   readonly freeSteps: readonly Step[];
   /** A server changes no column of a foreign key, so these are dropped around `tiedSteps`. */
@@ -30,91 +23,69 @@ export interface Widening {
   /** The columns that are taken along for their names alone. */
   readonly byName: readonly ColumnName[];
   /** Why there are no steps. */
-  readonly obstacle?: string;
+  readonly obstacle: string | undefined;
 }
 
 export function stepsOf({ freeSteps, tiedSteps }: Widening): Step[] {
   return [...freeSteps, ...tiedSteps];
 }
 
-export async function planWidening(key: FullKey, surroundings: Surroundings): Promise<Widening> {
-  const links = await surroundings.links();
-  const tied = tiedTo([key], links);
-  const columns = await surroundings.columns();
-  const keys = columns.filter((column) => column.isUnique && tied.has(idOf(column)));
-  const declared = new Set([...tied.keys(), ...links.map(({ child }) => idOf(child))]);
-  const named = columns.filter(
-    (column) => !declared.has(idOf(column)) && keys.some((parent) => isNamedAfter(parent, column)),
-  );
-  const members = [...tiedTo([key, ...named], links).values()];
-
-  const definitions = new Map<string, TableDefinition>();
-  const changed = new Map<string, Modification>();
-  for (const member of members) {
-    const table = quoteTable(member.table);
-    const definition = definitions.get(table) ?? (await surroundings.definitionOf(member.table));
-    if (!definition) {
-      const obstacle = `this account cannot read the definition of ${table}`;
-      return { key, freeSteps: [], foreignKeys: [], tiedSteps: [], byName: [], obstacle };
-    }
-    definitions.set(table, definition);
-    const modification = widened(member.column, definition, key);
-    if (modification) changed.set(idOf(member), modification);
+/** Keys whose families meet in a table are widened together: it is rebuilt once, and pt-osc renames its foreign keys. */
+export async function planWidenings(keys: readonly FullKey[], surroundings: Surroundings): Promise<Widening[]> {
+  const covered = new Set<string>();
+  let groups: KeyFamily[][] = [];
+  for (const key of keys) {
+    if (covered.has(idOf(key))) continue;
+    const family = await familyOfKey(key, surroundings);
+    for (const member of family.members) covered.add(idOf(member));
+    const tables = new Set(family.members.map(({ table }) => quoteTable(table)));
+    const meets = (group: readonly KeyFamily[]): boolean =>
+      group.some(({ members }) => members.some(({ table }) => tables.has(quoteTable(table))));
+    groups = [...groups.filter((group) => !meets(group)), [...groups.filter(meets).flat(), family]];
   }
+  const widenings: Widening[] = [];
+  for (const group of groups) widenings.push(await planWidening(group, surroundings));
+  return widenings;
+}
 
+async function planWidening(families: readonly KeyFamily[], surroundings: Surroundings): Promise<Widening> {
+  const links = await surroundings.links();
+  const members = new Map<string, Member>();
+  for (const member of families.flatMap((family) => family.members)) {
+    // A name may point at two keys.
+    const other = members.get(idOf(member));
+    if (!other || ceilingOf(member) > ceilingOf(other)) members.set(idOf(member), member);
+  }
   const isSameKey = (first: Link, second: Link): boolean =>
     first.name === second.name && isSameTable(first.child.table, second.child.table);
   const dropped = links
-    .filter(({ child }) => changed.has(idOf(child)))
+    .filter(({ child }) => members.has(idOf(child)))
     .filter((link, at, all) => all.findIndex((other) => isSameKey(link, other)) === at);
   const standing = links.filter((link) => !dropped.some((other) => isSameKey(link, other)));
+  const all = [...members.values()];
+  const tables = all.filter(({ table }, at) => all.findIndex((other) => isSameTable(other.table, table)) === at);
   const steps: Step[] = [];
   // The key comes last, so that it never holds a value that its references cannot.
-  for (const [name, definition] of [...definitions].reverse()) {
-    const own = members.filter((member) => quoteTable(member.table) === name);
-    const modifications = own.flatMap((member) => changed.get(idOf(member)) ?? []);
-    const { table } = own[0]!;
-    const traits = await traitsOf(table, definition, standing, surroundings);
-    if (modifications.length > 0) steps.push({ table, modifications, traits });
+  for (const { table, definition } of tables.reverse()) {
+    const modifications = all.filter((other) => isSameTable(other.table, table)).map((own) => own.modification);
+    steps.push({ table, modifications, traits: await traitsOf(table, definition, standing, surroundings) });
   }
   const isTied = ({ table }: Step): boolean =>
     dropped.some(({ child, parent }) => isSameTable(child.table, table) || isSameTable(parent.table, table));
   return {
-    key,
+    keys: families.map(({ key }) => key),
     freeSteps: steps.filter((step) => !isTied(step)),
-    foreignKeys: dropped.map(({ name, child: { table } }) => ({
-      table,
+    foreignKeys: dropped.map(({ name, child }) => ({
+      table: child.table,
       name,
-      clause: definitions.get(quoteTable(table))!.foreignKeys.get(name)!,
+      clause: members.get(idOf(child))!.definition.foreignKeys.get(name)!,
     })),
     tiedSteps: steps.filter(isTied),
-    byName: named.filter((column) => changed.has(idOf(column))),
+    byName: all.filter(({ isByName }) => isByName),
+    obstacle: families[0]!.obstacle,
   };
 }
 
-/** The columns, and all that foreign keys tie to them, in either direction and over any number of tables. */
-function tiedTo(columns: readonly ColumnName[], links: readonly Link[]): Map<string, ColumnName> {
-  const found = new Map(columns.map((column) => [idOf(column), column]));
-  // The loop also visits what it adds.
-  for (const id of found.keys()) {
-    for (const { child, parent } of links) {
-      if (idOf(child) === id) found.set(idOf(parent), parent);
-      if (idOf(parent) === id) found.set(idOf(child), child);
-    }
-  }
-  return found;
-}
-
-/** The column keeps its sign, unless only UNSIGNED gives the key more room. */
-function widened(name: string, definition: TableDefinition, key: FullKey): Modification | undefined {
-  const column = definition.columns.find((other) => other.name.toLowerCase() === name.toLowerCase());
-  const current = column?.type;
-  if (!current || familyOf(current) !== 'integer') return undefined;
-  const wanted = parseType(key.to);
-  const unsigned = current.unsigned || wanted.unsigned !== parseType(key.from).unsigned;
-  const type: SqlType = { ...current, name: wanted.name, unsigned };
-  if (integerRange(type)[1] <= integerRange(current)[1]) return undefined;
-  const [from, to] = [formatType(current), formatType(type)];
-  const clause = modifyClause(column, to);
-  return { column: column.name, kind: 'widening', from, to, clause, bytesSaved: 0, indexBytesSaved: 0 };
+function ceilingOf({ modification }: Member): bigint {
+  return integerRange(parseType(modification.to))[1];
 }

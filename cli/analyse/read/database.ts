@@ -13,6 +13,7 @@ export class Database {
   readonly signal: AbortSignal;
   readonly #host: Host;
   #connection: Connection;
+  #version: string | undefined;
 
   private constructor(host: Host, connection: Connection, signal: AbortSignal) {
     this.#host = host;
@@ -53,7 +54,8 @@ export class Database {
   }
 
   async flavor(): Promise<'mariadb' | 'mysql' | 'embedded'> {
-    const version = await this.cell('SELECT VERSION()');
+    this.#version ??= await this.cell('SELECT VERSION()');
+    const version = this.#version;
     if (version.endsWith('-MariaDB-rowhook')) return 'embedded';
     return version.includes('MariaDB') ? 'mariadb' : 'mysql';
   }

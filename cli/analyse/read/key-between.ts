@@ -46,8 +46,11 @@ function hexBetween(low: string, high: string): string {
 
 function textBetween(lowText: string, highText: string, collation: string): string {
   const isCaseless = collation.endsWith('_ci');
+  const shared = commonStart(lowText, highText);
+  const plain = (letter: string): string => letter.normalize('NFD')[0]!.toLowerCase();
+  // What both start with stays as it is, since some collations sort `ö` far from `o`.
   const folded = (text: string): string =>
-    isCaseless ? text.replace(/[A-Z]/g, (letter) => letter.toLowerCase()) : text;
+    isCaseless ? shared + text.slice(shared.length).replace(/[A-Z\u00c0-\u024f]/g, plain) : text;
   const [low, high] = [folded(lowText), folded(highText)];
   const start = commonStart(low, high);
   const [first = 0, second = 0] = [low, high].map((text) => text.codePointAt(start.length));

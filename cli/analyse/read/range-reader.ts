@@ -33,7 +33,7 @@ export interface RangeSource {
 /** Reads some rows in one short statement. */
 export function readRange(source: RangeSource, range: KeyRange, limit: number): Promise<Run> {
   const { database, pace, select, key, onBatch } = source;
-  const sql = `${select}${key ? rangeClauses(key, range) : ''} LIMIT ${limit}`;
+  const sql = `${select}${key ? rangeClauses(key, range, 'FORCE') : ''} LIMIT ${limit}`;
   return pace.run(async () => {
     const result = await database.connection.execute(sql, { signal: database.signal });
     let run: Run = { rows: 0, first: [], last: [] };
@@ -45,6 +45,18 @@ export function readRange(source: RangeSource, range: KeyRange, limit: number): 
     }
     return run;
   });
+}
+
+/** The optimizer's estimate, from a look into the index at each end of the range. The embedded database has none. */
+export async function estimateRows(
+  { database, select, key }: RangeSource,
+  range: KeyRange,
+): Promise<number | undefined> {
+  if ((await database.flavor()) === 'embedded') return undefined;
+  // Under FORCE INDEX, MySQL makes no estimate.
+  const sql = `EXPLAIN FORMAT=TRADITIONAL ${select}${rangeClauses(key!, range, 'USE')}`;
+  const { columns, rows } = await database.connection.query(sql, { signal: database.signal });
+  return Number(rows[0]?.[columns.findIndex(({ name }) => name === 'rows')] ?? 0);
 }
 
 /** Reads all rows, a range at a time. */
@@ -59,7 +71,7 @@ export async function readAllRanges(source: RangeSource): Promise<void> {
   }
 }
 
-function rangeClauses(key: WalkKey, { after, before, from, isFromEnd }: KeyRange): string {
+function rangeClauses(key: WalkKey, { after, before, from, isFromEnd }: KeyRange, hint: 'FORCE' | 'USE'): string {
   const conditions = [
     ...(after ? [compareKey(key, '>', after)] : []),
     ...(from ? [compareKey(key, '>=', from)] : []),
@@ -67,7 +79,7 @@ function rangeClauses(key: WalkKey, { after, before, from, isFromEnd }: KeyRange
   ];
   const where = conditions.length > 0 ? ` WHERE ${conditions.join(' AND ')}` : '';
   const order = key.parts.map(({ column }) => `${quoteName(column.name)}${isFromEnd ? ' DESC' : ''}`);
-  return ` FORCE INDEX (${quoteName(key.name)})${where} ORDER BY ${order.join(', ')}`;
+  return ` ${hint} INDEX (${quoteName(key.name)})${where} ORDER BY ${order.join(', ')}`;
 }
 
 function keyAt(key: WalkKey | undefined, { vectors }: Batch, row: number): Key {

@@ -1,9 +1,16 @@
 import stringWidth from 'string-width';
 
 const GRAPHEMES = new Intl.Segmenter();
+/** Each of these takes one column. Finding graphemes is slow, and holds memory outside the heap. */
+const NARROW = /^[ -~\u00c0-\u024f…▁-█]*$/;
+
+export function columnsOf(text: string): number {
+  return NARROW.test(text) ? text.length : stringWidth(text);
+}
 
 /** The longest start of the text that takes at most `width` columns of a terminal. */
 function startOf(text: string, width: number): string {
+  if (NARROW.test(text)) return text.slice(0, Math.max(1, width));
   let used = 0;
   for (const { segment, index } of GRAPHEMES.segment(text)) {
     used += stringWidth(segment);
@@ -13,7 +20,7 @@ function startOf(text: string, width: number): string {
 }
 
 export function cut(text: string, width: number): string {
-  return stringWidth(text) <= width ? text : `${startOf(text, width - 1)}…`;
+  return columnsOf(text) <= width ? text : `${startOf(text, width - 1)}…`;
 }
 
 /** Breaks at spaces, and inside a word only if that is longer than a line. */

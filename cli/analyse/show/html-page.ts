@@ -76,7 +76,7 @@ ${note('reason', reasonOf(advice))}${note('danger', row.warning)}
 ${note(outcome.obstacle ? 'warning' : 'aside', leftAloneOf(advice))}${note('hint', outcome.hint && formatHint(outcome.hint))}
 </div>
 ${chartOf(advice)}
-<dl>${facts.map(([term, value]) => (value ? html`<dt>${term}</dt><dd title="${value}">${value}</dd>` : ''))}</dl>
+<dl class="${quartiles.length > 0 ? 'figures' : 'texts'}">${facts.map(([term, value]) => (value ? html`<dt>${term}</dt><dd title="${value}">${value}</dd>` : ''))}</dl>
 </article>`;
 }
 

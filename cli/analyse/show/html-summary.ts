@@ -10,8 +10,8 @@ export function anchorOf(place: number): string {
 export function summarySection(summary: Summary): Markup {
   const { tables, savings, hints, failures, sampleNotice } = summary;
   const savingItems = savings.map(
-    ({ table, bytesSaved, changed }) =>
-      html`<li>${link(summary, table)}: <strong>${formatBytes(bytesSaved)}</strong> in ${changed.join(', ')}</li>`,
+    ({ table, bytesSaved, saving }) =>
+      html`<li>${link(summary, table)}: <strong>${formatBytes(bytesSaved)}</strong> in ${saving.join(', ')}</li>`,
   );
   const hintItems = hints.map((hint) => html`<li>${link(summary, hint.table, hint.column)}: ${formatHint(hint)}</li>`);
   const lines = tables.map(

@@ -10,10 +10,7 @@ export function* jsonDocument(source: string, { reports, summary, plan, ddl }: S
     is_sample: summary.sampleNotice !== undefined,
     dangers: summary.dangers.map(({ table, column, text }) => ({ table, column, warning: text })),
     failures: summary.failures,
-    changes: [
-      ...plan.widenings.flatMap((widening) => (widening.obstacle ? [] : stepsOf(widening))),
-      ...plan.steps,
-    ].flatMap(({ table, modifications }) =>
+    changes: [...plan.widenings.flatMap(stepsOf), ...plan.steps].flatMap(({ table, modifications }) =>
       modifications.map(({ column, kind, from, to, bytesSaved, indexBytesSaved }) => ({
         ...{ schema: table.schema, table: table.name, column, kind, from, to },
         bytes_saved: kind === 'widening' ? null : bytesSaved,

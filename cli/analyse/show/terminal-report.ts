@@ -1,4 +1,3 @@
-import stringWidth from 'string-width';
 import { harmlessLine } from '../../output/harmless.js';
 import type { Style } from '../../output/streams.js';
 import { type ColumnAdvice, isChanged } from '../column-advice.js';
@@ -15,7 +14,7 @@ import {
   suggestionOf,
   summaryOf,
 } from '../report.js';
-import { cut } from './fit-text.js';
+import { columnsOf, cut } from './fit-text.js';
 import { paragraph, styled } from './paragraph.js';
 
 interface Field {
@@ -56,7 +55,7 @@ export function terminalReport(report: Report, width: number): string {
   const row = (textOf: (field: Field) => string, styleOf: (field: Field) => Style | undefined): string =>
     Array.from(layout, ([field, size]) => {
       const text = cut(harmlessLine(textOf(field)), size);
-      const padding = ' '.repeat(Math.max(0, size - stringWidth(text)));
+      const padding = ' '.repeat(Math.max(0, size - columnsOf(text)));
       const painted = styled(styleOf(field), text);
       return field.isFigure ? padding + painted : painted + padding;
     })
@@ -80,7 +79,7 @@ export function terminalReport(report: Report, width: number): string {
     const { warning } = advice.row;
     const { hint, obstacle } = advice.outcome;
     const suggestion = suggestionOf(advice, report);
-    const isCut = stringWidth(suggestion) > layout.get(suggested)!;
+    const isCut = columnsOf(suggestion) > layout.get(suggested)!;
     lines.push(
       row(
         (field) => field.text(advice, report),
@@ -102,7 +101,7 @@ export function terminalReport(report: Report, width: number): string {
 function layOut(report: Report, width: number): Map<Field, number> {
   const widthOf = (field: Field): number =>
     report.advice.reduce(
-      (most, item) => Math.max(most, stringWidth(harmlessLine(field.text(item, report)))),
+      (most, item) => Math.max(most, columnsOf(harmlessLine(field.text(item, report)))),
       field.heading.length,
     );
   const widths = new Map(FIELDS.map((field) => [field, widthOf(field)]));

@@ -12,7 +12,7 @@ export function terminalSummary(source: string, summary: Summary, width: number)
     ...paragraph(sampleNotice, width, 'yellow'),
   ];
   const savingLines = savings.map(
-    ({ table, bytesSaved, changed }) => `${table}: ${formatBytes(bytesSaved)} in ${changed.join(', ')}`,
+    ({ table, bytesSaved, saving }) => `${table}: ${formatBytes(bytesSaved)} in ${saving.join(', ')}`,
   );
   return [
     `${opening.join('\n')}\n\n`,

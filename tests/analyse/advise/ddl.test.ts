@@ -90,7 +90,8 @@ describe.runIf(hasUpstream)('the DDL, run on the server', () => {
         amount DECIMAL(30,2) DEFAULT -1.5, hidden BIGINT INVISIBLE DEFAULT 5, body LONGTEXT, document JSON,
         changed TIMESTAMP NOT NULL DEFAULT CURRENT_TIMESTAMP ON UPDATE CURRENT_TIMESTAMP, token ${onMysql ? 'CHAR(36)' : 'UUID'}, FULLTEXT (body));
       INSERT INTO orders SELECT NULL, IF(seq % 2, 'geöffnet', 'zu'), CONCAT('k', seq), '2024-01-01' + INTERVAL seq DAY,
-        seq / 4, REPEAT('word ', seq % 4), '{}', '2024-01-01', UUID() FROM ${numbersTo(150)}`);
+        seq / 4, REPEAT('word ', seq % 4), '{}', '2024-01-01', UUID() FROM ${numbersTo(150)};
+      UPDATE orders SET hidden = 6 WHERE id = 1`);
     const { types } = await alter('test.orders');
     expect(types).toEqual({
       state: "enum('geöffnet','zu') latin1_swedish_ci",
@@ -107,9 +108,10 @@ describe.runIf(hasUpstream)('the DDL, run on the server', () => {
         smile VARCHAR(99) DEFAULT '😀', computed BIGINT DEFAULT (1 + 1), words VARCHAR(99), prefixed VARCHAR(99),
         second VARCHAR(99), free BIGINT, FULLTEXT (words), KEY (free, prefixed(50), second), CHECK (checked LIKE '1%'),
         FOREIGN KEY (parent_id) REFERENCES parent (id));
-      INSERT INTO parent SELECT seq, 1 FROM ${numbersTo(120)};
-      INSERT INTO child (parent_id, base, checked, big, state, smile, words, prefixed, second, free)
-        SELECT 1, 1, '1', 1, IF(seq % 2, 'on', 'off'), '2024-01-01', IF(seq % 2, 'on', 'off'), '2024-01-01', '{}', 1 FROM ${numbersTo(120)};
+      INSERT INTO parent SELECT seq, seq % 3 FROM ${numbersTo(120)};
+      INSERT INTO child (parent_id, base, checked, big, state, smile, computed, words, prefixed, second, free)
+        SELECT 1, seq % 3, 10 + seq % 3, seq % 3, IF(seq % 2, 'on', 'off'), DATE('2024-01-01' + INTERVAL seq DAY), seq % 3,
+        IF(seq % 2, 'on', 'off'), DATE('2024-01-01' + INTERVAL seq DAY), '{}', seq % 3 FROM ${numbersTo(120)};
       ALTER TABLE child AUTO_INCREMENT = 5000000000`);
     expect((await alter('parent')).types).toEqual({ free: 'tinyint' });
     const { stdout, types } = await alter('child');

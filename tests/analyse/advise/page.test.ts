@@ -22,7 +22,7 @@ describe.runIf(isInstalled('chromium', 'chromium'))('--html, in a browser', () =
 
   async function open(input, width) {
     const path = join(folder, `${width}.html`);
-    expect((await rowhook(['analyse', input, '--html', path])).status).toBe(0);
+    expect((await rowhook(['analyse', input, '--html', path].flat())).status).toBe(0);
     const page = await browser.newPage({ viewport: { width, height: 800 }, offline: true });
     const events: string[] = [];
     page.on('request', (request) => events.push(request.url()));
@@ -48,6 +48,34 @@ describe.runIf(isInstalled('chromium', 'chromium'))('--html, in a browser', () =
     expect(counts.reduce((sum, count) => sum + count)).toBe(200);
     expect(widths.at(-1) / widths[0]).toBeCloseTo(counts.at(-1) / counts[0], 2);
     expect(await page.locator('pre').textContent()).toContain('CREATE TABLE `sales`');
+  });
+
+  test('a schema opens with its dangers and an index, and cuts off no date', async () => {
+    const dump = join(folder, 'shop.sql');
+    const rows = Array.from({ length: 120 }, (_, n) => `(${n}, ${n % 3}, '2024-01-01 10:00:${10 + (n % 50)}.123456')`);
+    writeFileSync(
+      dump,
+      `CREATE TABLE orders (id INT PRIMARY KEY, n BIGINT, placed DATETIME(6)); INSERT INTO orders VALUES ${rows};
+      CREATE TABLE visits (id INT PRIMARY KEY); INSERT INTO visits VALUES (2100000000);`,
+    );
+    const page = await open(['--load', dump, '--schema', 'test'], 380);
+    expect(await page.locator('#summary h2').allTextContents()).toEqual(['Dangers', 'Savings', 'Tables']);
+    expect(await page.locator('.suggested').allTextContents()).toEqual(['TINYINT', 'BIGINT']);
+    const figures = page.locator('article', { hasText: 'placed' }).locator('dd');
+    const cut = await figures.evaluateAll((all) =>
+      all.filter((dd) => dd.scrollWidth > dd.clientWidth).map((dd) => dd.title),
+    );
+    expect([await figures.count(), cut]).toEqual([8, []]);
+    await page.locator('#index a', { hasText: 'visits' }).click();
+    expect(await page.locator(':target h1').textContent()).toBe('visits');
+  });
+
+  test('estimates are marked', async () => {
+    const numbers = Array.from({ length: 70_000 }, (_, n) => n);
+    writeFileSync(join(folder, 'many.csv'), `n\n${numbers.join('\n')}\n`);
+    const page = await open(join(folder, 'many.csv'), 800);
+    expect(await page.locator('dl').innerText()).toMatch(/Distinct, estimated\s+~[\d,]+\s.*Median, estimated/s);
+    expect(await page.locator('figcaption').textContent()).toMatch(/~[\d,]+ \(estimated\)/);
   });
 
   test('markup in the data stays text, also on a narrow screen', async () => {
