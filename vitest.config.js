@@ -9,6 +9,8 @@ const ALSO_ON_MYSQL = [
   'analyse/{collation,statements}',
   'clients/*',
   'host/{catalog,definitions,library-queries,procedure-clause,upstream-accounts}',
+  'host/rules/*',
+  'cli/deploy',
   'planner/*',
   'promises/release',
   'host/server/{commands,control,cursors,handshakes,relay}',

@@ -53,8 +53,13 @@ export function addHostFlags(command: Command): Command {
     flag('--backslash-escapes', 'a backslash escapes the next character, as in MySQL exports'),
     flag('--if-exists <ACTION>', 'when --data has the table already').choices(IF_EXISTS_ACTIONS),
   ]);
+  addFlags(command, 'Rules:', [
+    flag('--secret-file <FILE>', 'the key of PSEUDONYM; the same on all hosts'),
+    flag('--require-rules', 'refuse every client until a catalog with rules has been read'),
+  ]);
   return addFlags(command, 'Routines:', [
     flag('--plugin-dir <DIR>', 'the folder of scripts and C libraries'),
+    flag('--deploy <DIR>', 'deploy this folder at the start'),
     flag('--lua-engine <ENGINE>', 'wasmoon unless given').choices(['wasmoon', 'fengari']),
     flag('--routine-timeout <SECONDS>', "the time limit of a statement's routines; 0 for none", secondsOrZero),
     flag('--routine-memory <MIB>', "the memory limit of a statement's routine", wholeNumber(1, 2000)),

@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { analyseCommand } from './analyse/command.js';
 import { applyDefaults } from './defaults/apply-defaults.js';
+import { deployCommand, exportCommand } from './deploy/command.js';
 import { applyEnvironment, flag, withExamples } from './flags.js';
 import { harmless } from './output/harmless.js';
 import { queryCommand } from './query/command.js';
@@ -17,7 +18,14 @@ export function createProgram(): Command {
       applyEnvironment(command);
       applyDefaults(command);
     });
-  for (const command of [serveCommand(), queryCommand(), analyseCommand(), testCommand()]) {
+  for (const command of [
+    serveCommand(),
+    queryCommand(),
+    analyseCommand(),
+    testCommand(),
+    deployCommand(),
+    exportCommand(),
+  ]) {
     command.addOption(
       flag('--defaults-file <FILE>', 'a MySQL option file: [client] is the login, and [rowhook] has flags'),
     );

@@ -4,20 +4,24 @@ import type { Value } from '../core/cells.js';
 import { type SqlError, sqlError } from '../core/errors.js';
 import type { Language, Routine } from '../procedures/language.js';
 import type { Connection, QueryArguments, Queryable, QueryResult, Transaction } from './connection.js';
-import { RoutineDirectory } from './engine/catalog/routine-directory.js';
 import { RoutineStore } from './engine/catalog/routine-store.js';
-import type { RoutineService } from './engine/routine-session.js';
-import { StatementSession } from './engine/statements/statement-session.js';
+import type { DeployOptions, DeployReport } from './engine/deploy/deploy.js';
+import type { GuardedSession, RoutineService } from './engine/routine-session.js';
+import { RuleBook } from './engine/rules/rule-book.js';
+import { RuledSession } from './engine/rules/ruled-session.js';
 import { OpenConnection } from './library/open-connection.js';
 import { StatementDriver } from './library/statement-driver.js';
 import { type BackendOptions, type OpenBackend, openBackend } from './open-backend.js';
 import { type BudgetOptions, budgetLimits, type RoutineOptions, routineSettings } from './routine-settings.js';
+import { type RuleOptions, ruleSettings } from './rule-settings.js';
 import { RoutineLoader } from './runner/routine-loader.js';
 import type { RoutineUse, Runners } from './runner/routine-uses.js';
 import { RunnerPool } from './runner/runner-pool.js';
 import type { Listener, ListenOptions } from './server/listen-options.js';
 
-export interface HostOptions extends BackendOptions, RoutineOptions, BudgetOptions {
+export interface HostOptions extends BackendOptions, RoutineOptions, BudgetOptions, RuleOptions {
+  /** A folder to deploy at the start. */
+  readonly deploy?: string | undefined;
   /** Told what an operator should know, such as a C library that has gone. */
   readonly onNotice?: ((message: string) => void) | undefined;
 }
@@ -34,6 +38,10 @@ export interface Host extends Queryable {
   register(name: string, routine: Routine): void;
   /** Adds a language for `CREATE … LANGUAGE name`. Its routines are stored, and run in this process. */
   registerLanguage(name: string, language: Language): void;
+  /** Makes the catalog match the .sql files of a folder, all or nothing. */
+  deploy(folder: string, options?: DeployOptions): Promise<DeployReport>;
+  /** SQL that creates everything in the catalog again. */
+  export(): Promise<string>;
   /** Closes the listeners, the connections, the runners and the database. */
   close(): Promise<void>;
 }
@@ -49,6 +57,8 @@ export interface Host extends Queryable {
 export async function createHost(options: HostOptions = {}): Promise<Host> {
   const settings = routineSettings(options);
   const budget = new Budget(budgetLimits(options));
+  const onNotice = options.onNotice ?? ((): void => {});
+  const rules = ruleSettings(options, settings.pluginDir, onNotice);
   const opened = await openBackend(options);
   const useListeners: ((use: RoutineUse) => void)[] = [];
   const runners: Runners = {
@@ -62,17 +72,26 @@ export async function createHost(options: HostOptions = {}): Promise<Host> {
   const store = new RoutineStore(opened.backend, runners, {
     pluginDir: settings.pluginDir,
     skipRoutines: options.skipRoutines ?? false,
-    onNotice: options.onNotice ?? (() => {}),
+    onNotice,
   });
   await store.open();
-  const directory = new RoutineDirectory(store);
-  return new OpenHost(opened, directory, runners, budget, (listener) => useListeners.push(listener));
+  const book = new RuleBook(store.catalog, rules);
+  const host = new OpenHost(opened, store, book, runners, budget, (listener) => useListeners.push(listener));
+  try {
+    const report = options.deploy === undefined ? undefined : await host.deploy(options.deploy);
+    for (const warning of report?.warnings ?? []) onNotice(warning);
+  } catch (error) {
+    await host.close();
+    throw error;
+  }
+  return host;
 }
 
 class OpenHost implements Host {
   readonly loadedTables: readonly string[];
   readonly #backend: OpenBackend['backend'];
-  readonly #directory: RoutineDirectory;
+  readonly #store: RoutineStore;
+  readonly #book: RuleBook;
   readonly #runners: Runners;
   readonly #budget: Budget;
   readonly #onRoutineUse: RoutineService['onRoutineUse'];
@@ -83,14 +102,16 @@ class OpenHost implements Host {
 
   constructor(
     opened: OpenBackend,
-    directory: RoutineDirectory,
+    store: RoutineStore,
+    book: RuleBook,
     runners: Runners,
     budget: Budget,
     onUse: RoutineService['onRoutineUse'],
   ) {
     this.loadedTables = opened.loadedTables;
     this.#backend = opened.backend;
-    this.#directory = directory;
+    this.#store = store;
+    this.#book = book;
     this.#runners = runners;
     this.#budget = budget;
     this.#onRoutineUse = onUse;
@@ -131,22 +152,34 @@ class OpenHost implements Host {
     const service: RoutineService = {
       budget: this.#budget,
       pool: this.#runners.pool,
-      attach: (session, abort) => this.#attach(session, abort),
-      isCatalogReadable: () => !this.#directory.store.catalog.problem,
+      ruleCounts: this.#book.counts,
+      attach: (session, abort, login) => this.#attach(session, abort, login),
+      isCatalogReadable: () => !this.#store.catalog.problem && !this.#book.blindness,
       onRoutineUse: this.#onRoutineUse,
     };
     const listener = await listen(this.#backend, service, options);
     this.#listeners.push(listener);
-    this.#directory.store.reportCatalogFault();
+    this.#store.reportCatalogFault();
     return listener;
   }
 
   register(name: string, routine: Routine): void {
-    this.#directory.store.register(name, routine);
+    this.#store.register(name, routine);
   }
 
   registerLanguage(name: string, language: Language): void {
-    this.#directory.store.registerLanguage(name, language);
+    this.#store.registerLanguage(name, language);
+  }
+
+  async deploy(folder: string, options: DeployOptions = {}): Promise<DeployReport> {
+    const { deploy } = await import('./engine/deploy/deploy.js');
+    return this.#withSession((session) =>
+      deploy({ session, store: this.#store, book: this.#book, runners: this.#runners }, folder, options),
+    );
+  }
+
+  async export(): Promise<string> {
+    return this.#withSession((await import('./engine/deploy/export-catalog.js')).exportCatalog);
   }
 
   close(): Promise<void> {
@@ -154,14 +187,24 @@ class OpenHost implements Host {
     return this.#closed;
   }
 
-  #attach(session: Session, abort: (reason: SqlError) => void): StatementSession {
+  #attach(session: Session, abort: (reason: SqlError) => void, login?: string): GuardedSession {
     const runners = { ...this.#runners, openAccount: () => this.#budget.open(abort) };
-    return new StatementSession(session, this.#directory, runners);
+    return new RuledSession({ session, store: this.#store, book: this.#book, runners, login });
+  }
+
+  async #withSession<T>(work: (session: Session) => Promise<T>): Promise<T> {
+    this.#refuseIfClosed();
+    const session = await this.#backend.connect();
+    try {
+      return await work(session);
+    } finally {
+      await session.close();
+    }
   }
 
   async #shutDown(): Promise<void> {
     await Promise.allSettled([...this.#listeners, ...this.#connections].map((open) => open.close()));
-    await Promise.all([this.#runners.pool.close(), this.#directory.store.catalog.close()]);
+    await Promise.all([this.#runners.pool.close(), this.#store.catalog.close()]);
     await this.#backend.close();
   }
 

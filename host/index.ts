@@ -24,6 +24,7 @@ export type {
   ResultSet,
   Transaction,
 } from './connection.js';
+export type { DeployOptions, DeployReport } from './engine/deploy/deploy.js';
 export { createHost, type Host, type HostOptions } from './host.js';
 export { type ProcedureInput, type ProcedureResult, runProcedure, type Script } from './run-procedure.js';
 export type { Listener, ListenOptions } from './server/listen-options.js';

@@ -3,7 +3,7 @@ import type { Batch } from '../../core/batch.js';
 import { charsetNameOf, charsetOfCollationId, maxBytesOf, UTF8 } from '../../core/charset.js';
 import type { Column } from '../../core/column.js';
 import { isError, sqlError, toSqlError } from '../../core/errors.js';
-import type { Result } from '../../core/result.js';
+import { type Result, readAll } from '../../core/result.js';
 import { Lexer, type SqlMode, tokenize } from '../../core/sql/lexer.js';
 import { familyOf } from '../../core/sql-type.js';
 import { columnOf } from '../../protocol/column-definition.js';
@@ -163,6 +163,17 @@ export class UpstreamSession implements Session {
       if (familyOf(column.type) !== 'text') return column;
       return { ...column, collation: column.type.name === 'JSON' ? 'utf8mb4_bin' : name };
     });
+  }
+
+  /** The user that the client named, and the one that the server took it for. It changes no setting. */
+  async userNames(): Promise<string[]> {
+    const sql = 'SELECT CAST(USER() AS BINARY), CAST(CURRENT_USER() AS BINARY) LIMIT 1';
+    const [row = []] = await readAll(await this.#channel.query(Buffer.from(sql)));
+    return row.map((cell) =>
+      Buffer.from(cell as Uint8Array)
+        .toString()
+        .replace(/@[^@]*$/, ''),
+    );
   }
 
   async selectLimit(): Promise<number | undefined> {

@@ -5,6 +5,7 @@ import type { SqlError } from '../../core/errors.js';
 import type { Result } from '../../core/result.js';
 import type { RoutineUse } from '../runner/routine-uses.js';
 import type { RunnerPool } from '../runner/runner-pool.js';
+import type { RuleCounts } from './rules/rule-book.js';
 
 /** What a connection needs of the host: it tells rowhook's statements from the backend's, and runs the former. */
 export interface RoutineSession {
@@ -22,11 +23,25 @@ export interface RoutineSession {
   readonly runningRoutines: readonly string[];
 }
 
+/** For an account under rules, `claims` holds for every statement, and nothing may reach the backend unasked. */
+export interface GuardedSession extends RoutineSession {
+  /** Cheap. True if the account is known to be under no rule. */
+  readonly isFree: boolean;
+  /** It may ask the backend who the client is. It throws if the host cannot tell. */
+  isRuled(): Promise<boolean>;
+  /** After `isRuled`: the text to pass on in the statement's place, or undefined if it is for `run`. It throws a refusal. */
+  relayedText(sql: string): Promise<string | undefined>;
+  /** After `isRuled`: the error for a command that rules do not allow. */
+  refuse(what: string): SqlError;
+  run(sql: string, signal: AbortSignal, onRowsRead?: (count: number) => void): Promise<Result>;
+}
+
 export interface RoutineService {
+  readonly ruleCounts: RuleCounts;
   readonly budget: Budget;
   readonly pool: Pick<RunnerPool, 'figures'>;
-  /** `abort` ends the connection's running statement. */
-  attach(session: Session, abort: (reason: SqlError) => void): RoutineSession;
+  /** `abort` ends the connection's running statement, and `login` is the user that the client named. */
+  attach(session: Session, abort: (reason: SqlError) => void, login: string): GuardedSession;
   /** False while the catalog is missing, locked or refused, and the routines in use are those that were read last. */
   isCatalogReadable(): boolean;
   /** Calls `listener` after each use of a routine. */

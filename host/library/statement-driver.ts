@@ -4,14 +4,14 @@ import { SqlError, sqlError } from '../../core/errors.js';
 import type { Result, RowsResult } from '../../core/result.js';
 import type { SqlMode } from '../../core/sql/lexer.js';
 import type { Parameter, QueryOptions } from '../connection.js';
-import type { StatementSession } from '../engine/statements/statement-session.js';
+import type { GuardedSession } from '../engine/routine-session.js';
 import { bindParameters } from './bind-parameters.js';
 
 export interface DrivenSession {
   readonly session: Session;
   /** The SQL mode, from the server if a statement may have changed it. */
   readMode(): Promise<SqlMode>;
-  attach(abort: (reason: SqlError) => void): StatementSession;
+  attach(abort: (reason: SqlError) => void): GuardedSession;
 }
 
 export interface StatementRequest extends QueryOptions {
@@ -23,7 +23,7 @@ export interface StatementRequest extends QueryOptions {
 export class StatementDriver {
   readonly session: Session;
   readonly #readMode: DrivenSession['readMode'];
-  readonly #statements: StatementSession;
+  readonly #statements: GuardedSession;
   #running: AbortController | undefined;
   #openRows: RowsResult | undefined;
   #idle: Promise<void> = Promise.resolve();

@@ -5,6 +5,8 @@ export interface Caller {
   readonly name: string;
   /** Built-in routines are not: their time grows only with their input. */
   readonly isTimed: boolean;
+  /** The limit is for each request, and not for the statement: a rule must last through a dump of any size. */
+  readonly isTimedByBatch?: boolean | undefined;
 }
 
 /** Follows one request in a runner process. */

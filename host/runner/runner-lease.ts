@@ -39,7 +39,7 @@ export class RunnerLease implements Channel {
   #ended: Error | undefined;
   #released: Promise<void> | undefined;
   readonly #since = performance.now();
-  #clock: { readonly since: number; readonly timer: NodeJS.Timeout } | undefined;
+  #clock: { readonly since: number; readonly timer: NodeJS.Timeout; readonly isCharged: boolean } | undefined;
   #lastProgress = performance.now();
 
   constructor(runner: RunnerProcess, terms: LeaseTerms) {
@@ -127,14 +127,14 @@ export class RunnerLease implements Channel {
     if (used.ms > timeoutMs) this.#timeOut();
     else {
       const timer = setTimeout(() => this.#timeOut(), Math.min(timeoutMs - used.ms, MAX_TIMER_MS));
-      this.#clock = { since: this.#lastProgress, timer };
+      this.#clock = { since: this.#lastProgress, timer, isCharged: !this.#runner.current.isTimedByBatch };
     }
   }
 
   #stopClock(): void {
     if (!this.#clock) return;
     clearTimeout(this.#clock.timer);
-    this.#terms.used.ms += performance.now() - this.#clock.since;
+    if (this.#clock.isCharged) this.#terms.used.ms += performance.now() - this.#clock.since;
     this.#clock = undefined;
   }
 

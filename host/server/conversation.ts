@@ -7,7 +7,7 @@ import { statementEnd } from '../../core/sql/statement-end.js';
 import type { ResultFormat } from '../../protocol/column-definition.js';
 import { CAPABILITY, STATUS } from '../../protocol/constants.js';
 import { writeEof, writeError, writeOk } from '../../protocol/status-packets.js';
-import type { RoutineSession } from '../engine/routine-session.js';
+import type { GuardedSession, RoutineSession } from '../engine/routine-session.js';
 import type { Client } from './client.js';
 import { HeldCommands } from './held-commands.js';
 import { sendRows, waitForClient } from './result-sender.js';
@@ -173,8 +173,8 @@ export abstract class Conversation {
     writeError(stream.output, error, () => this.resultsCharset);
   }
 
-  protected attachRoutines(): RoutineSession {
-    return this.client.context.routines.attach(this.session, (reason) => this.abort(reason));
+  protected attachRoutines(): GuardedSession {
+    return this.client.context.routines.attach(this.session, (reason) => this.abort(reason), this.client.user ?? '');
   }
 
   /** Runs statements one by one, up to the first that fails. Each may change how the rest is to be read. */

@@ -1,8 +1,8 @@
 import { Counter, Gauge, type Registry } from 'prom-client';
 import type { RoutineService } from '../engine/routine-session.js';
 
-/** The metrics of what all statements share: the budget and the runners. */
-export function addHostMetrics(registry: Registry, { budget, pool }: RoutineService): void {
+/** The metrics of what all statements share: the budget, the runners and the rules. */
+export function addHostMetrics(registry: Registry, { budget, pool, ruleCounts }: RoutineService): void {
   const registers = [registry];
   function gauge(name: string, help: string, label: string, read: () => Readonly<Record<string, number>>): void {
     new Gauge({
@@ -27,6 +27,21 @@ export function addHostMetrics(registry: Registry, { budget, pool }: RoutineServ
       for (const [resource, count] of Object.entries(budget.stopped)) this.inc({ resource }, count);
     },
   });
+  for (const [kind, help] of [
+    ['uses', 'Statements that read a table under the rule'],
+    ['refusals', 'Statements and commands that were refused because of the rule'],
+  ] as const) {
+    new Counter({
+      name: `rowhook_rule_${kind}_total`,
+      help,
+      labelNames: ['rule'],
+      registers,
+      collect() {
+        this.reset();
+        for (const [rule, count] of ruleCounts[kind]) this.inc({ rule }, count);
+      },
+    });
+  }
   gauge('rowhook_runners', 'Runner processes', 'state', () => ({ busy: pool.figures.busy, idle: pool.figures.idle }));
   new Gauge({
     name: 'rowhook_runner_waiters',

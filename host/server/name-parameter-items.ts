@@ -1,11 +1,9 @@
 import { type SqlMode, type Token, tokenize } from '../../core/sql/lexer.js';
 import { quoteName } from '../../core/sql/quote.js';
+import { implicitAlias } from '../../core/sql/select-item.js';
 
-const MAX_NAME = 255;
 const SELECT_OPTION = /^(?:ALL|DISTINCT|DISTINCTROW|HIGH_PRIORITY|STRAIGHT_JOIN|SQL_\w+)$/;
 const LIST_END = /^(?:FROM|WHERE|GROUP|HAVING|ORDER|LIMIT|INTO|PROCEDURE|UNION|EXCEPT|INTERSECT|FOR|LOCK|FETCH|;)$/;
-const BEFORE_OPERAND = /^(?:[^\w)?]+|AND|OR|XOR|NOT|IS|LIKE|REGEXP|RLIKE|ESCAPE|DIV|MOD|COLLATE|BINARY)$/;
-const INTERVAL_UNIT = /^(?:MICROSECOND|SECOND|MINUTE|HOUR|DAY|WEEK|MONTH|QUARTER|YEAR)$/;
 
 /** Gives each result column that holds a `?` its own text as an alias, so that no value changes its name. */
 export function nameParameterItems(text: string, mode: SqlMode): string {
@@ -14,11 +12,9 @@ export function nameParameterItems(text: string, mode: SqlMode): string {
   let named = '';
   let from = 0;
   for (const item of selectItems(tokens)) {
-    if (!item.some(({ keyword }) => keyword === '?') || mayHaveAlias(item)) continue;
+    const name = item.some(({ keyword }) => keyword === '?') ? implicitAlias(sql, item) : undefined;
+    if (name === undefined) continue;
     const { end } = item.at(-1)!;
-    const name = sql.slice(item[0]!.start, end).slice(0, MAX_NAME);
-    // A server refuses these in an alias.
-    if (/[\0\ud800-\udfff]/.test(name)) continue;
     named += `${text.slice(from, end)} AS ${quoteName(name)}`;
     from = end;
   }
@@ -39,14 +35,4 @@ function* selectItems(tokens: readonly Token[]): Generator<Token[]> {
     if (keyword === '(') depth++;
     if (keyword === ')') depth--;
   }
-}
-
-/** In doubt it has one, since a second alias would be a syntax error. */
-function mayHaveAlias(item: readonly Token[]): boolean {
-  const last = item.at(-1)!;
-  const before = item.at(-2)?.keyword ?? '';
-  if (!['word', 'name', 'string'].includes(last.kind) || last.keyword === 'NULL') return false;
-  if (last.keyword === 'END') return before === 'END' || before === 'AS' || item[0]!.keyword !== 'CASE';
-  if (INTERVAL_UNIT.test(last.keyword) && item.at(-3)?.keyword === 'INTERVAL') return false;
-  return !BEFORE_OPERAND.test(before);
 }

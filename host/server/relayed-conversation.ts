@@ -8,7 +8,7 @@ import { isError, sqlError } from '../../core/errors.js';
 import type { Result } from '../../core/result.js';
 import { splitStatements } from '../../core/sql/statement-end.js';
 import { COMMAND, LAST_STATEMENT, STATUS } from '../../protocol/constants.js';
-import type { RoutineSession } from '../engine/routine-session.js';
+import type { GuardedSession } from '../engine/routine-session.js';
 import type { Client } from './client.js';
 import { controlStatement, mightBeControl } from './control-statement.js';
 import { Conversation, type Peers } from './conversation.js';
@@ -26,11 +26,18 @@ const LASTING_STATUS =
   STATUS.inReadOnlyTransaction |
   STATUS.ansiQuotes;
 
+/** They read no row and run no code, so rules do not matter to them. */
+const HARMLESS_COMMANDS: ReadonlySet<number> = new Set([
+  ...[COMMAND.quit, COMMAND.ping, COMMAND.statistics, COMMAND.initDatabase, COMMAND.fieldList, COMMAND.setOption],
+  ...[COMMAND.changeUser, COMMAND.resetConnection, COMMAND.processKill],
+  ...[COMMAND.sendLongData, COMMAND.resetStatement, COMMAND.closeStatement],
+]);
+
 /** A client in front of an upstream. Its commands pass through, but for those that might be ours. */
 export class RelayedConversation extends Conversation {
   readonly session: UpstreamSession;
   readonly server: UpstreamServer;
-  routines: RoutineSession;
+  routines: GuardedSession;
   readonly #link: UpstreamLink;
   readonly #relay: Relay;
   protected readonly prepared: PreparedStatements;
@@ -85,6 +92,53 @@ export class RelayedConversation extends Conversation {
     if (this.#relay.tracker.wantsFile || start === end) return this.#relay.forward();
     const command = data[start]!;
     const id = end - start >= 5 ? data.readUInt32LE(start + 1) : 0;
+    const isForOurs = STATEMENT_COMMANDS.has(command) && this.#isOwnStatement(id);
+    if (this.routines.isFree || isForOurs || HARMLESS_COMMANDS.has(command)) return this.#dispatch(command, id);
+    return this.#guard(command, id);
+  }
+
+  #isOwnStatement(id: number): boolean {
+    return id === LAST_STATEMENT ? this.#isLastPreparedOurs : id >= FIRST_OWN_STATEMENT;
+  }
+
+  /** For an account that may be under rules. */
+  async #guard(command: number, id: number): Promise<void> {
+    const payload = this.client.stream.input.payload();
+    const isFree = await this.#borrow(async () => {
+      if (!(await this.routines.isRuled())) return true;
+      await this.#answerUnderRules(command, payload);
+      return false;
+    });
+    if (isFree) await this.#dispatch(command, id);
+  }
+
+  async #answerUnderRules(command: number, payload: Buffer): Promise<unknown> {
+    if (STATEMENT_COMMANDS.has(command)) {
+      throw sqlError(
+        'needsPreparing',
+        'The statement was prepared before a rule applied to this account: prepare it again',
+      );
+    }
+    if (command !== COMMAND.query && command !== COMMAND.prepare) {
+      throw this.routines.refuse(`the protocol command ${command}`);
+    }
+    if (command === COMMAND.prepare) {
+      this.prepared.forgetLast();
+      this.#isLastPreparedOurs = true;
+    }
+    await this.session.settings.read();
+    const text = this.clientCharset.decode(payload.subarray(1));
+    const sql = this.soleStatement(text);
+    if (command === COMMAND.prepare)
+      return this.prepared.prepare(sql ?? text, (named) => this.routines.describe(named));
+    return sql === undefined && this.allowsMultiStatements
+      ? this.runScript(text)
+      : this.runStatement(sql ?? text, false);
+  }
+
+  #dispatch(command: number, id: number): Promise<unknown> | undefined {
+    const { input } = this.client.stream;
+    const { data, start, end } = input;
     switch (command) {
       case COMMAND.query:
       case COMMAND.prepare: {
@@ -110,7 +164,7 @@ export class RelayedConversation extends Conversation {
         return this.#borrow(() => this.#kill(input.payload(), id, false));
       default:
         if (!STATEMENT_COMMANDS.has(command)) break;
-        if (id === LAST_STATEMENT ? this.#isLastPreparedOurs : id >= FIRST_OWN_STATEMENT) {
+        if (this.#isOwnStatement(id)) {
           return this.#borrow(() => this.prepared.handle(input.payload()));
         }
         if (command === COMMAND.execute || command === COMMAND.bulkExecute) this.routines.passed();
@@ -119,8 +173,9 @@ export class RelayedConversation extends Conversation {
     return this.#relay.forward();
   }
 
-  protected async runStatement(sql: string, hasMore: boolean): Promise<boolean> {
-    if (this.routines.mightClaim(sql) && (await this.routines.claims(sql))) return this.#runOurs(sql, hasMore);
+  protected async runStatement(given: string, hasMore: boolean): Promise<boolean> {
+    const sql = await this.#textToRelay(given);
+    if (sql === undefined) return this.#runOurs(given, hasMore);
     const payload = Buffer.concat([Buffer.of(COMMAND.query), this.clientCharset.encode(sql)]);
     const control = controlStatement(sql, this.session.sqlMode);
     if (control?.kind === 'processList' && this.#hasRunningNeighbour()) {
@@ -132,6 +187,13 @@ export class RelayedConversation extends Conversation {
     const succeeded = await this.#kill(payload, id, control?.kind === 'kill' && control.isQueryOnly, hasMore);
     if (succeeded && hasMore && mayChangeSettings(sql)) await this.session.settings.read();
     return succeeded;
+  }
+
+  /** Undefined if the statement is ours. */
+  async #textToRelay(sql: string): Promise<string | undefined> {
+    const { routines } = this;
+    if (!routines.isFree && (await routines.isRuled())) return routines.relayedText(sql);
+    return routines.mightClaim(sql) && (await routines.claims(sql)) ? undefined : sql;
   }
 
   /** Runs `work` on the upstream connection. Its error is the answer to the command. */

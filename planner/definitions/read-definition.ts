@@ -19,7 +19,7 @@ export type DefinitionStatement =
   | { readonly kind: 'create' }
   | { readonly kind: 'drop'; readonly target: NamedObject; readonly ifExists: boolean }
   | { readonly kind: 'showCreate' | 'call'; readonly target: NamedObject }
-  | { readonly kind: 'showRoutines' | 'showRules' };
+  | { readonly kind: 'showRoutines' };
 
 export function readDefinition(source: TokenizedSql): DefinitionStatement | undefined {
   const cursor = new TokenCursor(source);
@@ -30,7 +30,6 @@ export function readDefinition(source: TokenizedSql): DefinitionStatement | unde
       : undefined;
   }
   if (cursor.accept('SHOW', 'ROUTINES')) return cursor.atEnd() ? { kind: 'showRoutines' } : undefined;
-  if (cursor.accept('SHOW', 'RULES')) return cursor.atEnd() ? { kind: 'showRules' } : undefined;
   const isDrop = cursor.accept('DROP');
   if (!isDrop && !cursor.accept('SHOW', 'CREATE')) return undefined;
   const word = OBJECT_WORDS.find((candidate) => cursor.accept(candidate));

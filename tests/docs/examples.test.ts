@@ -28,6 +28,7 @@ function checkout() {
   cpSync(join(ROOT, 'examples'), join(folder, 'examples'), { recursive: true });
   mkdirSync(programs, { recursive: true });
   symlinkSync(ROOT, join(folder, 'node_modules/rowhook'));
+  symlinkSync(join(ROOT, 'node_modules/semver'), join(folder, 'node_modules/semver'));
   symlinkSync(ROWHOOK, join(programs, 'rowhook'));
   // The real npx would ask the registry for a program that it does not find.
   writeFileSync(join(programs, 'npx'), '#!/bin/sh\nexec "$@"\n', { mode: 0o755 });

@@ -77,6 +77,10 @@ export async function setRulesMark(session: Session, holdsRules: boolean): Promi
   await rowsOf(session, `ALTER TABLE ${TABLE} COMMENT '${holdsRules ? RULES_MARK : ''}'`);
 }
 
+export async function hasRuleRows(session: Session): Promise<boolean> {
+  return (await rowsOf(session, `SELECT 1 FROM ${TABLE} WHERE kind = 'rule' LIMIT 1`)).length > 0;
+}
+
 export async function hasRulesMark(session: Session): Promise<boolean> {
   const where = "TABLE_SCHEMA = 'rowhook' AND TABLE_NAME = 'routines'";
   const rows = await rowsOf(session, `SELECT TABLE_COMMENT FROM information_schema.TABLES WHERE ${where} LIMIT 1`);

@@ -33,11 +33,13 @@ export interface CatalogEvents {
  */
 export class Catalog {
   readonly rows = new Map<string, Stored>();
+  /** Grows with each change of `rows`. */
+  version = 0;
   /** Why the last read failed. A server that has never had a catalog is no fault. */
   fault: CatalogFault | undefined;
   /** When the last good read of the table began, in the clock of `performance.now()`. */
   readAt: number | undefined;
-  /** Whether the table holds rules, for a host that has found it locked and has never read it. */
+  /** Whether the table holds rules, for a host that has found it locked or refused and has never read it. */
   isMarkedWithRules = false;
   readonly #backend: Backend;
   readonly #events: CatalogEvents;
@@ -149,8 +151,8 @@ export class Catalog {
     // A server also denies access to a table that is not there, so that is no news before the first good read.
     if (message !== this.fault?.message && (kind !== 'denied' || this.readAt !== undefined))
       this.#events.onNotice(message);
-    if (kind === 'locked' && this.readAt === undefined && this.#session) {
-      this.isMarkedWithRules = await hasRulesMark(this.#session).catch(() => true);
+    if ((kind === 'locked' || kind === 'denied') && this.readAt === undefined && this.#session) {
+      this.isMarkedWithRules = await hasRulesMark(this.#session).catch(() => kind === 'locked');
     }
     this.fault = { kind, message };
     if (kind === 'other') await this.#disconnect();
@@ -182,7 +184,9 @@ export class Catalog {
       if (stored) this.rows.set(key, stored);
       else this.rows.delete(key);
     }
-    if (changes.size > 0) this.#events.onChange([...changes.keys()]);
+    if (changes.size === 0) return;
+    this.version++;
+    this.#events.onChange([...changes.keys()]);
   }
 }
 

@@ -126,10 +126,7 @@ export class RoutineStore {
 
   /** Compiles a routine or library where it would run, and throws what that throws. */
   async check(code: RoutineObject | LibraryObject, signal: AbortSignal, lookUp = this.lookUp): Promise<void> {
-    const handle =
-      code.kind === 'library'
-        ? definitionHandle(libraryProbe({ ...code, name: labelOf(code) }))
-        : this.handleOf(code, lookUp);
+    const handle = this.#codeHandle(code, lookUp);
     const uses = new RoutineUses({ ...this.#runners, report: () => {} }, signal, () => {});
     const abort = (): void => uses.abort(signal.reason);
     signal.addEventListener('abort', abort);
@@ -154,8 +151,11 @@ export class RoutineStore {
     const isScript =
       object.language !== 'C' && (LANGUAGES.has(object.language) || this.#languages.has(object.language));
     const lacksLibrary = isRoutine(object) && object.using?.some((use) => !findLibrary(object, use, this.lookUp));
-    if (isScript && !lacksLibrary) return undefined;
-    return this.check(object, signal).then(() => undefined, messageOf);
+    if (!isScript || lacksLibrary) return this.check(object, signal).then(() => undefined, messageOf);
+    const { source } = this.#codeHandle(object, this.lookUp);
+    if (!('definition' in source) || source.language) return undefined;
+    const { missingImport } = await import('../../runner/bundle-script.js');
+    return missingImport(source.definition, this.#options.pluginDir);
   }
 
   handleOf(routine: RoutineObject, lookUp = this.lookUp): RoutineHandle {
@@ -173,6 +173,11 @@ export class RoutineStore {
       return { alias: use.alias ?? use.name, name: labelOf(library), language: library.language, body, file, bundle };
     });
     return definitionHandle({ ...definition, libraries }, language);
+  }
+
+  #codeHandle(code: RoutineObject | LibraryObject, lookUp: ObjectLookup): RoutineHandle {
+    if (code.kind !== 'library') return this.handleOf(code, lookUp);
+    return definitionHandle(libraryProbe({ ...code, name: labelOf(code) }));
   }
 
   #update(keys: readonly string[]): void {

@@ -126,12 +126,14 @@ async function functionFinder(
   directory: RoutineDirectory,
   session: Session,
 ): Promise<FindFunction> {
-  const called = new Set(findCallSites(source.tokens, (name) => directory.function(name)).values());
+  const byName = new Map<string, RoutineHandle | undefined>();
+  const find: FindFunction = (name) => byName.set(name.toLowerCase(), directory.function(name)).get(name.toLowerCase());
+  const called = new Set(findCallSites(source.tokens, find).values());
   for (const routine of called) {
     if ('builtIn' in routine.source && (await upstreamHas(session, routine.name))) called.delete(routine);
   }
   // The statement keeps the routines that it began with.
-  const byName = new Map([...called].map((routine) => [routine.name.toLowerCase(), routine]));
+  for (const [name, routine] of byName) if (routine && !called.has(routine)) byName.delete(name);
   return (name) => byName.get(name.toLowerCase());
 }
 

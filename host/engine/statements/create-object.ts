@@ -1,4 +1,4 @@
-import { errorCode, isError, notSupported, sqlError } from '../../../core/errors.js';
+import { errorCode, isError, sqlError } from '../../../core/errors.js';
 import { type OkResult, okResult } from '../../../core/result.js';
 import {
   type CatalogObject,
@@ -25,8 +25,8 @@ export async function createObject(context: StatementContext, statement: CreateS
   const { execution, directory } = context;
   const { session } = execution;
   const { store } = directory;
-  const given = canonical(store, statement.object);
-  if (given.kind === 'rule') throw notSupported('CREATE RULE', 'mask with a PROCEDURE clause');
+  // `claimRuleStatement` has taken CREATE RULE.
+  const given = canonical(store, statement.object) as RoutineObject | LibraryObject;
   if (store.catalog.rows.size >= MAX_ROUTINES) {
     throw sqlError('outOfResources', `The catalog may hold ${MAX_ROUTINES} routines at most`);
   }

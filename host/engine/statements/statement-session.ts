@@ -13,16 +13,21 @@ import { claim } from './claim.js';
 import { type Aftermath, ASKS_ABOUT_LAST } from './claim-aftermath.js';
 import type { Claim } from './context.js';
 
+/** For statements that a layer above this one knows. */
+type ClaimFirst = (sql: string) => Claim | undefined;
+
 /** Runs one connection's statements that are ours, and remembers what the last one left. */
 export class StatementSession implements RoutineSession {
   readonly #session: Session;
   readonly #directory: RoutineDirectory;
   readonly #runners: Runners;
+  readonly #claimFirst: ClaimFirst | undefined;
   #aftermath: Aftermath | undefined;
   #lastClaim: { readonly sql: string; readonly claim: Claim } | undefined;
   #running: Execution | undefined;
 
-  constructor(session: Session, directory: RoutineDirectory, runners: Runners) {
+  constructor(session: Session, directory: RoutineDirectory, runners: Runners, claimFirst?: ClaimFirst) {
+    this.#claimFirst = claimFirst;
     this.#session = session;
     this.#directory = directory;
     this.#runners = runners;
@@ -37,7 +42,9 @@ export class StatementSession implements RoutineSession {
   }
 
   async claims(sql: string): Promise<boolean> {
-    const found = this.mightClaim(sql) && (await claim(sql, this.#directory, this.#session, this.#aftermath));
+    const found =
+      this.mightClaim(sql) &&
+      (this.#claimFirst?.(sql) ?? (await claim(sql, this.#directory, this.#session, this.#aftermath)));
     this.#lastClaim = found ? { sql, claim: found } : undefined;
     return Boolean(found);
   }

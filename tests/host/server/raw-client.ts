@@ -8,8 +8,11 @@ export const command = (code, ...parts) => Buffer.concat([Buffer.of(code), ...pa
 export const query = (sql) => command(COMMAND.query, sql);
 
 /** A client that deals in payloads, for what no driver lets a test send or see. */
-export async function rawClient(port, choices = {}) {
-  const [address] = upstreamAddresses({ upstream: `mysql://root@127.0.0.1:${port}/test`, upstreamSslMode: 'DISABLED' });
+export async function rawClient(port, choices = {}, user = 'root') {
+  const [address] = upstreamAddresses({
+    upstream: `mysql://${user}@127.0.0.1:${port}/test`,
+    upstreamSslMode: 'DISABLED',
+  });
   const link = await UpstreamLink.open(address);
   const { capabilities } = await logIn(link, address, choices);
   const { stream } = link;

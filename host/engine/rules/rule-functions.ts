@@ -1,0 +1,81 @@
+import { createHmac } from 'node:crypto';
+import type { Vector } from '../../../core/batch.js';
+import { CellWriter } from '../../../core/cell-writer.js';
+import { bytesAt, textAt } from '../../../core/cells.js';
+import { SqlError, sqlError } from '../../../core/errors.js';
+import { familyOf, type SqlType, sqlType } from '../../../core/sql-type.js';
+import { type FunctionCall, raiseFailure, type ScalarRun } from '../../../procedures/function.js';
+import { objectHandle, type RoutineHandle } from '../../runner/routine-handle.js';
+
+export const PSEUDONYM_LENGTH = { usual: 16, most: 64 } as const;
+
+/** The column that a mask must fit. */
+export interface MaskTarget {
+  readonly type: SqlType;
+  readonly nullable: boolean;
+  /** It quotes no value. */
+  readonly misfit: string;
+}
+
+/** The first hex digits of HMAC-SHA-256. It runs in the host's process, so the key reaches no runner. */
+export function pseudonymHandle(secret: Buffer, length: number): RoutineHandle {
+  const resultType = sqlType('VARCHAR', { length });
+  return hostFunction('PSEUDONYM', ({ args }) => ({
+    resultType,
+    call({ rows, vectors: [vector] }) {
+      const writer = new CellWriter({ type: resultType, label: 'PSEUDONYM' }, rows);
+      for (let row = 0; row < rows; row++) {
+        const cell = cellAt(vector!, row, args[0]!.type);
+        writer.write(cell === null ? null : createHmac('sha256', secret).update(cell).digest('hex').slice(0, length));
+      }
+      return writer.finish();
+    },
+    close() {},
+  }));
+}
+
+/** Converts a mask's value to its column's type, and fails where a strict UPDATE would. */
+export function fitHandle(name: string, { type, nullable, misfit }: MaskTarget): RoutineHandle {
+  const resultType = type.members ? sqlType('VARCHAR', { length: type.length }) : type;
+  return hostFunction(name, ({ args }) => ({
+    resultType,
+    reportsFailures: true,
+    call({ rows, vectors: [vector] }, onFailure = raiseFailure) {
+      const writer = new CellWriter({ type, label: name, rounds: true }, rows);
+      const from = args[0]!.type;
+      const isBytes =
+        ['text', 'binary'].includes(familyOf(type)) && (type.name !== 'BIT' || familyOf(from) === 'binary');
+      for (let row = 0; row < rows; row++) {
+        try {
+          const cell = cellAt(vector!, row, from);
+          if (cell === null && !nullable) throw sqlError('badNull', misfit);
+          if (cell === null || isBytes) writer.write(cell);
+          else if (type.name === 'BIT') writer.writeBigInt(BigInt(cell.toString()));
+          else writer.writeString(cell.toString());
+        } catch (error) {
+          onFailure(
+            row,
+            error instanceof SqlError
+              ? new SqlError(error.code, error.sqlState, misfit)
+              : sqlError('wrongColumnValue', misfit),
+          );
+          writer.writeNull();
+        }
+      }
+      return writer.finish();
+    },
+    close() {},
+  }));
+}
+
+function hostFunction(name: string, start: (call: FunctionCall) => ScalarRun): RoutineHandle {
+  return { ...objectHandle(name, { kind: 'function', start }, false), deterministic: true };
+}
+
+/** Text as UTF-8, whatever its column's character set, and a number as the server prints it, without ZEROFILL. */
+function cellAt(vector: Vector, row: number, type: SqlType): Buffer | string | null {
+  if (vector.nulls[row]) return null;
+  return vector.kind === 'bytes'
+    ? bytesAt(vector, row)
+    : textAt(vector, row, type.zerofill ? { ...type, zerofill: false } : type);
+}

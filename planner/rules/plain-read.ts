@@ -1,0 +1,86 @@
+import { clauseOf, itemsOf, type Mention } from './find-reads.js';
+import { openText } from './open-conditions.js';
+import { columnItem, columnNamed, type RuledTable } from './ruled-table.js';
+import type { Span, TokenList } from './token-list.js';
+
+/** A column of the result. */
+export interface Pick {
+  readonly name: string;
+  readonly alias: string;
+}
+
+export interface Rewritten {
+  readonly sql: string;
+  /** The host must pick these from the columns that the statement gives. */
+  readonly picks?: readonly Pick[] | undefined;
+}
+
+/**
+ * Rewrites `SELECT columns FROM table`, which is what a dump sends, with no derived table, so that it streams. Undefined
+ * for any other statement, and if a later clause needs a masked value.
+ */
+export function plainRead(list: TokenList, mention: Mention, table: RuledTable): Rewritten | undefined {
+  const { block } = mention;
+  if (block?.select !== 0 || block.marks[0] !== mention.start - 1 || block.marks[1] !== mention.end) return undefined;
+  const spans = itemsOf(list, block);
+  const options = list.text({ start: 0, end: spans[0]!.start });
+  const items = spans.map((span) => readItem(list, span, mention));
+  if (!/^SELECT(?:\s+SQL_NO_CACHE)?$/i.test(options) || !items.every((item) => item !== undefined)) return undefined;
+  const from = `FROM ${sourceText(mention, table)}`;
+  if (table.procedures !== undefined) {
+    if (mention.end !== list.end) return undefined;
+    const sql = `${options} * ${from} ${table.procedures}`;
+    if (items.every((item) => item !== '*')) return { sql, picks: items };
+    return items.length === 1 ? { sql } : undefined;
+  }
+  const columns = items.flatMap((item) => {
+    if (item === '*')
+      return table.columns.filter((column) => !column.isInvisible).map((column) => columnItem(column, 'item'));
+    const column = columnNamed(table, item.name);
+    return column && columnItem(column, 'item', item.alias);
+  });
+  const hasAliases = items.some((item) => item !== '*' && item.alias !== item.name);
+  const rest = openClauses(list, mention, table, hasAliases);
+  if (rest === undefined || columns.includes(undefined)) return undefined;
+  return { sql: `${options} ${columns.join(', ')} ${from}${rest}` };
+}
+
+export function sourceText({ partitions, hints }: Mention, { table }: RuledTable): string {
+  return [table, partitions, hints].filter(Boolean).join(' ');
+}
+
+function readItem(list: TokenList, { start, end }: Span, mention: Mention): Pick | '*' | undefined {
+  const isQualified = list.is(start + 1, '.');
+  if (isQualified && (!list.isName(start) || list.at(start).value !== (mention.alias ?? mention.name)))
+    return undefined;
+  const at = isQualified ? start + 2 : start;
+  if (list.is(at, '*')) return at + 1 === end ? '*' : undefined;
+  // Unquoted, these are values, also where a column has their name.
+  if (!list.isName(at) || /^(?:NULL|TRUE|FALSE|CURRENT_\w+|LOCALTIME\w*|UTC_\w+)$/.test(list.at(at).keyword))
+    return undefined;
+  const name = list.at(at).value;
+  if (at + 1 === end) return { name, alias: name };
+  return list.is(at + 1, 'AS') && list.isName(at + 2) && at + 3 === end
+    ? { name, alias: list.at(at + 2).value }
+    : undefined;
+}
+
+function openClauses(list: TokenList, mention: Mention, table: RuledTable, hasAliases: boolean): string | undefined {
+  const block = mention.block!;
+  let text = '';
+  let end = mention.end;
+  for (const keyword of ['WHERE', 'ORDER', 'LIMIT']) {
+    const clause = clauseOf(list, block, keyword);
+    if (!clause) continue;
+    const span = keyword === 'ORDER' ? { ...clause, start: clause.start + 1 } : clause;
+    // `ORDER BY 2` and an alias may mean a masked column.
+    const mayMeanItem = hasAliases || list.tokens.slice(span.start, span.end).some(({ kind }) => kind === 'number');
+    const open = keyword === 'ORDER' && mayMeanItem ? undefined : openText(list, span, mention, table);
+    if (open === undefined || clause.start !== end + 1) return undefined;
+    text += ` ${keyword === 'ORDER' ? 'ORDER BY' : keyword} ${open}`;
+    end = clause.end;
+  }
+  if (end === list.end) return text;
+  const hasOffset = list.is(end, 'OFFSET') && list.at(end + 1).kind === 'number' && end + 2 === list.end;
+  return hasOffset ? `${text} ${list.text({ start: end, end: list.end })}` : undefined;
+}

@@ -1,0 +1,39 @@
+import { type SqlMode, tokenize } from '../../core/sql/lexer.js';
+import { quoteString, textLiteral } from '../../core/sql/quote.js';
+import { type Call, findCalls } from './find-calls.js';
+import { type Edit, TokenList } from './token-list.js';
+
+/** Only a plain string may follow these. */
+const BEFORE_PLAIN_STRING = /^(?:DATE|TIME|TIMESTAMP|COLLATE|USING|CHARSET|SET|N|->>?|_\w+)$/;
+
+/** A mask, or the PROCEDURE clauses of a rule. */
+export class RuleText {
+  readonly list: TokenList;
+  readonly calls: readonly Call[];
+
+  constructor(text: string) {
+    this.list = new TokenList(tokenize(text));
+    this.calls = findCalls(this.list, 0);
+  }
+
+  /**
+   * The SQL for one session, with other names for some calls. Its strings name their character set, since the
+   * session's could turn a pattern into one that matches nothing.
+   */
+  spell(mode: SqlMode, names: ReadonlyMap<Call, string>): string {
+    const { list } = this;
+    const edits: Edit[] = [...names].map(([{ index, database }, text]) => {
+      return { start: index, end: index + (database === undefined ? 1 : 3), text };
+    });
+    for (const [index, { kind, value }] of list.tokens.entries()) {
+      if (kind !== 'string' || list.at(index - 1).kind === 'string') continue;
+      let end = index + 1;
+      let text = value;
+      while (list.at(end).kind === 'string') text += list.at(end++).value;
+      const isFile = list.is(index - 3, 'PROCEDURE') && list.is(index - 2, 'LUA', 'JS');
+      const isPlain = isFile || BEFORE_PLAIN_STRING.test(list.at(index - 1).keyword);
+      edits.push({ start: index, end, text: isPlain ? quoteString(text, mode) : ` ${textLiteral(text)}` });
+    }
+    return list.text({ start: 0, end: list.end }, edits);
+  }
+}
