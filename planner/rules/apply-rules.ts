@@ -1,6 +1,6 @@
 import { quoteName } from '../../core/sql/quote.js';
 import { implicitAlias } from '../../core/sql/select-item.js';
-import { type CommonTable, itemsOf, type Mention, type Reads } from './find-reads.js';
+import { type CommonTable, clauseOf, itemsOf, type Mention, type Reads } from './find-reads.js';
 import { openConditions } from './open-conditions.js';
 import { plainRead, type Rewritten, sourceText } from './plain-read.js';
 import { Refusal } from './refusal.js';
@@ -19,12 +19,12 @@ export function applyRules(list: TokenList, reads: Reads, verdicts: ReadonlyMap<
   const [only] = reads.mentions.length === 1 ? verdicts : [];
   const plain = only?.[1].kind === 'ruled' ? plainRead(list, only[0], only[1].table) : undefined;
   if (plain) return plain;
-  const wanted = wantedColumns(list, reads);
+  const names = namesIn(list);
   const renamed = new Set<CommonTable>();
   const edits: Edit[] = [];
   for (const [mention, verdict] of verdicts) {
     let source: string;
-    if (verdict.kind === 'ruled') source = `(${ruledSelect(list, mention, verdict.table, wanted)})`;
+    if (verdict.kind === 'ruled') source = `(${ruledSelect(list, mention, verdict.table, names)})`;
     else if (verdict.kind === 'empty') source = `(SELECT * FROM ${verdict.table} LIMIT 0)`;
     else {
       renamed.add(mention.commonTable!);
@@ -43,25 +43,34 @@ function privateName({ index }: CommonTable): string {
   return `rowhook_rule_table_${index}`;
 }
 
-/** Whether the statement may mean a column of a table, by the table's alias. `*` asks for all of them. */
-type Wanted = (alias: string, column: string) => boolean;
-
-function wantedColumns(list: TokenList, { blocks, mentions }: Reads): Wanted {
-  const keyOf = (alias: string, column: string): string => `${quoteName(alias)}.${column}`.toLowerCase();
-  const keyAt = (at: number): string => keyOf(list.is(at - 1, '.') ? list.at(at - 2).value : '', list.at(at).value);
-  const stars = blocks.flatMap((block) => itemsOf(list, block)).filter(({ end }) => list.is(end - 1, '*'));
-  const keys = new Set(stars.map(({ end }) => keyAt(end - 1)));
-  for (let at = 0; at < list.end; at++) if (list.isName(at)) keys.add(keyAt(at));
-  if (keys.has(keyOf('', 'natural')) || mentions.some(({ isQuery }) => isQuery)) keys.add(keyOf('', '*'));
-  return (alias, column) => keys.has(keyOf('', column)) || keys.has(keyOf(alias, column));
+/** Each name in the statement, with its qualifier if it has one. */
+function namesIn(list: TokenList): Set<string> {
+  const names = new Set<string>();
+  for (let at = 0; at < list.end; at++) {
+    if (list.isName(at)) names.add(nameKey(list.is(at - 1, '.') ? list.at(at - 2).value : '', list.at(at).value));
+  }
+  return names;
 }
 
-function ruledSelect(list: TokenList, mention: Mention, table: RuledTable, isWanted: Wanted): string {
+function nameKey(qualifier: string, name: string): string {
+  return `${quoteName(qualifier)}.${name}`.toLowerCase();
+}
+
+/** Whether the statement reads columns of the table without naming them. In doubt, it does. */
+function readsAll(list: TokenList, { block, alias, name }: Mention): boolean {
+  if (!block) return true;
+  const from = clauseOf(list, block, 'FROM');
+  if (!from || [...list.level(from)].some((index) => list.is(index, 'NATURAL'))) return true;
+  const isOwn = (index: number): boolean => list.at(index).value.toLowerCase() === (alias ?? name).toLowerCase();
+  return itemsOf(list, block).some(({ end }) => list.is(end - 1, '*') && (!list.is(end - 2, '.') || isOwn(end - 3)));
+}
+
+function ruledSelect(list: TokenList, mention: Mention, table: RuledTable, names: ReadonlySet<string>): string {
   const from = `FROM ${sourceText(mention, table)}`;
   if (table.procedures !== undefined) return `SELECT * ${from} ${table.procedures}`;
-  const alias = mention.alias ?? mention.name;
-  const isAll = isWanted(alias, '*');
-  const isNamed = ({ name }: RuledColumn): boolean => isWanted(alias, name);
+  const isAll = readsAll(list, mention);
+  const isNamed = ({ name }: RuledColumn): boolean =>
+    names.has(nameKey('', name)) || names.has(nameKey(mention.alias ?? mention.name, name));
   if (isAll && table.columns.some((column) => column.isInvisible && isNamed(column))) {
     throw new Refusal('* beside an invisible column');
   }
