@@ -1,5 +1,7 @@
 -- Sends a subtotal of a column after each group and a total at the end. The added column `line` tells them apart.
 --   SELECT region, product, amount FROM sales ORDER BY id PROCEDURE LUA('subtotals.lua', 'amount') PARTITION BY region
+typed_values = true
+
 local column, subtotal, total
 
 function init(ctx)
@@ -22,7 +24,7 @@ end
 
 function row(ctx, r)
   local value = r[column]
-  if type(value) == 'string' then error(value .. ' is not a number, or has too many digits') end
+  if type(value) == 'string' then error(value .. ' is not a number') end
   if value then subtotal, total = (subtotal or 0) + value, (total or 0) + value end
   r.line = 'row'
   ctx.emit(r)

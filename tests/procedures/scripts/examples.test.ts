@@ -31,6 +31,10 @@ const CASES = {
     `SELECT region, product, SUM(amount) ${SOME_PRODUCTS} GROUP BY region, product PROCEDURE JS('pivot.js')`,
     `SELECT region, ${PRODUCTS.map((name) => `SUM(CASE WHEN product = '${name}' THEN amount END)`)} ${SOME_PRODUCTS} GROUP BY region`,
   ],
+  'pivot_months.lua': [
+    "SELECT region, MONTH(sold_on), amount FROM sales PROCEDURE LUA('pivot_months.lua')",
+    `SELECT region, ${Array.from({ length: 12 }, (_, n) => `SUM(CASE WHEN MONTH(sold_on) = ${n + 1} THEN amount END)`)} FROM sales GROUP BY region`,
+  ],
   'subtotals.lua': [
     "SELECT region, amount FROM sales PROCEDURE LUA('subtotals.lua', 'amount') PARTITION BY region",
     `SELECT 'row', region, amount FROM sales UNION ALL SELECT 'subtotal', region, SUM(amount) FROM sales GROUP BY region
