@@ -3,6 +3,8 @@ import { endianness } from 'node:os';
 import { join, sep } from 'node:path';
 import koffi, { type LibraryHandle } from 'koffi';
 import { messageOf, notSupported, type SqlError, sqlError } from '../core/errors.js';
+import { loadDeeply } from './deep-binding.js';
+import { supplyServerSymbols } from './server-symbols.js';
 
 // koffi unloads a library that nothing refers to, though the library's own threads and handlers may still run.
 const loaded = new Map<string, LibraryHandle>();
@@ -21,7 +23,8 @@ export function openSharedLibrary(soname: string, pluginDir: string | undefined)
     throw sqlError('udfPath', `No paths allowed for shared library: '${soname}' is a link out of the plugin directory`);
   }
   try {
-    const library = loaded.get(path) ?? koffi.load(path);
+    if (!loaded.has(path)) supplyServerSymbols(path);
+    const library = loaded.get(path) ?? loadDeeply(path);
     loaded.set(path, library);
     return library;
   } catch (error) {

@@ -41,7 +41,7 @@ describe.skipIf(!hasCompiler)('installing C UDFs', () => {
         ['built INTEGER', '', 1126, /no such file/],
         ['built INTEGER', '..', 1126, /no such file/],
         ['built INTEGER', 'text.so', 1126, /invalid ELF header/],
-        ['built INTEGER', 'imports.so', 1126, /undefined symbol: my_charset_latin1/],
+        ['built INTEGER', 'imports.so', 1126, /undefined symbol: my_charset_bin/],
         ['absent INTEGER', 'probe.so', 1127, /'absent'/],
         ['SAME_INT INTEGER', 'probe.so', 1127, /'SAME_INT'/],
         ['lonely INTEGER', 'probe.so', 1127, /'lonely_init'.*--allow-suspicious-udfs/],

@@ -2,8 +2,8 @@
 #include "udf_abi.h"
 
 #ifdef IMPORTS
-extern int my_charset_latin1;
-#define VERSION my_charset_latin1
+extern int my_charset_bin;
+#define VERSION my_charset_bin
 #endif
 
 char built_init(UDF_INIT *init, UDF_ARGS *args, char *message) { return 0; }
