@@ -1,7 +1,7 @@
 import { quoteName } from '../../core/sql/quote.js';
 import { implicitAlias } from '../../core/sql/select-item.js';
 import { type CommonTable, clauseOf, itemsOf, type Mention, type Reads } from './find-reads.js';
-import { openConditions } from './open-conditions.js';
+import { allOf, type Neighbour, openConditions } from './open-conditions.js';
 import { plainRead, type Rewritten, sourceText } from './plain-read.js';
 import { Refusal } from './refusal.js';
 import { columnItem, type RuledColumn, type RuledTable } from './ruled-table.js';
@@ -10,7 +10,7 @@ import type { Edit, TokenList } from './token-list.js';
 /** What the host has found a mention to be. One that is not listed stays as it is. */
 export type Verdict =
   | { readonly kind: 'ruled'; readonly table: RuledTable; readonly isOfDatabase: (name: string) => boolean }
-  | { readonly kind: 'empty'; readonly table: string }
+  | { readonly kind: 'open' | 'empty'; readonly table: string }
   /** A common table with the name of a table that may not be read. */
   | { readonly kind: 'shadows' };
 
@@ -20,11 +20,13 @@ export function applyRules(list: TokenList, reads: Reads, verdicts: ReadonlyMap<
   const plain = only?.[1].kind === 'ruled' ? plainRead(list, only[0], only[1].table) : undefined;
   if (plain) return plain;
   const names = namesIn(list);
+  const neighbours = [...verdicts].flatMap(([mention, verdict]) => neighbourOf(mention, verdict) ?? []);
   const renamed = new Set<CommonTable>();
   const edits: Edit[] = [];
   for (const [mention, verdict] of verdicts) {
+    if (verdict.kind === 'open') continue;
     let source: string;
-    if (verdict.kind === 'ruled') source = `(${ruledSelect(list, mention, verdict.table, names)})`;
+    if (verdict.kind === 'ruled') source = `(${ruledSelect(list, mention, verdict.table, names, neighbours)})`;
     else if (verdict.kind === 'empty') source = `(SELECT * FROM ${verdict.table} LIMIT 0)`;
     else {
       renamed.add(mention.commonTable!);
@@ -37,6 +39,11 @@ export function applyRules(list: TokenList, reads: Reads, verdicts: ReadonlyMap<
   for (const table of renamed) edits.push({ start: table.index, end: table.index + 1, text: ` ${privateName(table)}` });
   edits.push(...dropDatabases(list, verdicts));
   return { sql: list.text({ start: 0, end: list.end }, [...edits, ...keepNames(list, reads, edits)]) };
+}
+
+function neighbourOf(mention: Mention, verdict: Verdict): Neighbour | undefined {
+  if (verdict.kind === 'open') return { mention, source: verdict.table, table: undefined };
+  return verdict.kind === 'ruled' ? { mention, source: verdict.table.table, table: verdict.table } : undefined;
 }
 
 function privateName({ index }: CommonTable): string {
@@ -65,7 +72,13 @@ function readsAll(list: TokenList, { block, alias, name }: Mention): boolean {
   return itemsOf(list, block).some(({ end }) => list.is(end - 1, '*') && (!list.is(end - 2, '.') || isOwn(end - 3)));
 }
 
-function ruledSelect(list: TokenList, mention: Mention, table: RuledTable, names: ReadonlySet<string>): string {
+function ruledSelect(
+  list: TokenList,
+  mention: Mention,
+  table: RuledTable,
+  names: ReadonlySet<string>,
+  neighbours: readonly Neighbour[],
+): string {
   const from = `FROM ${sourceText(mention, table)}`;
   if (table.procedures !== undefined) return `SELECT * ${from} ${table.procedures}`;
   const isAll = readsAll(list, mention);
@@ -78,8 +91,9 @@ function ruledSelect(list: TokenList, mention: Mention, table: RuledTable, names
   const columns = table.columns.filter(
     (column) => isNamed(column) || (!column.isInvisible && (isAll || !column.mask?.callsRoutines)),
   );
-  const conditions = columns.some(({ mask }) => mask?.callsRoutines) ? openConditions(list, mention, table) : [];
-  const where = conditions.length > 0 ? ` WHERE (${conditions.join(') AND (')})` : '';
+  const own = neighbours.find((neighbour) => neighbour.mention === mention)!;
+  const conditions = columns.some(({ mask }) => mask?.callsRoutines) ? openConditions(list, own, neighbours) : [];
+  const where = conditions.length > 0 ? ` WHERE ${allOf(conditions)}` : '';
   return `SELECT ${columns.map((column) => columnItem(column, 'sql')).join(', ') || '1'} ${from}${where}`;
 }
 

@@ -1,5 +1,5 @@
 import { clauseOf, itemsOf, type Mention } from './find-reads.js';
-import { openText } from './open-conditions.js';
+import { openColumnsOf, openText, qualifies } from './open-conditions.js';
 import { columnItem, columnNamed, type RuledTable } from './ruled-table.js';
 import type { Span, TokenList } from './token-list.js';
 
@@ -50,10 +50,9 @@ export function sourceText({ partitions, hints }: Mention, { table }: RuledTable
 }
 
 function readItem(list: TokenList, { start, end }: Span, mention: Mention): Pick | '*' | undefined {
-  const isQualified = list.is(start + 1, '.');
-  if (isQualified && (!list.isName(start) || list.at(start).value !== (mention.alias ?? mention.name)))
-    return undefined;
-  const at = isQualified ? start + 2 : start;
+  let at = start;
+  while (list.isName(at) && list.is(at + 1, '.')) at += 2;
+  if (at > start && !qualifies(list.path(start).slice(0, (at - start) / 2), mention)) return undefined;
   if (list.is(at, '*')) return at + 1 === end ? '*' : undefined;
   // Unquoted, these are values, also where a column has their name.
   if (!list.isName(at) || /^(?:NULL|TRUE|FALSE|CURRENT_\w+|LOCALTIME\w*|UTC_\w+)$/.test(list.at(at).keyword))
@@ -75,7 +74,8 @@ function openClauses(list: TokenList, mention: Mention, table: RuledTable, hasAl
     const span = keyword === 'ORDER' ? { ...clause, start: clause.start + 1 } : clause;
     // `ORDER BY 2` and an alias may mean a masked column.
     const mayMeanItem = hasAliases || list.tokens.slice(span.start, span.end).some(({ kind }) => kind === 'number');
-    const open = keyword === 'ORDER' && mayMeanItem ? undefined : openText(list, span, mention, table);
+    const open =
+      keyword === 'ORDER' && mayMeanItem ? undefined : openText(list, span, openColumnsOf(mention, table, true));
     if (open === undefined || clause.start !== end + 1) return undefined;
     text += ` ${keyword === 'ORDER' ? 'ORDER BY' : keyword} ${open}`;
     end = clause.end;

@@ -81,8 +81,10 @@ export async function hasRuleRows(session: Session): Promise<boolean> {
   return (await rowsOf(session, `SELECT 1 FROM ${TABLE} WHERE kind = 'rule' LIMIT 1`)).length > 0;
 }
 
-export async function hasRulesMark(session: Session): Promise<boolean> {
+/** Undefined if the comment is another one: MariaDB shows its error there when it cannot open the table. */
+export async function hasRulesMark(session: Session): Promise<boolean | undefined> {
   const where = "TABLE_SCHEMA = 'rowhook' AND TABLE_NAME = 'routines'";
   const rows = await rowsOf(session, `SELECT TABLE_COMMENT FROM information_schema.TABLES WHERE ${where} LIMIT 1`);
-  return rows[0]?.[0] === RULES_MARK;
+  const comment = rows[0]?.[0] ?? '';
+  return comment === '' ? false : comment === RULES_MARK || undefined;
 }

@@ -152,7 +152,7 @@ export class Catalog {
     if (message !== this.fault?.message && (kind !== 'denied' || this.readAt !== undefined))
       this.#events.onNotice(message);
     if ((kind === 'locked' || kind === 'denied') && this.readAt === undefined && this.#session) {
-      this.isMarkedWithRules = await hasRulesMark(this.#session).catch(() => kind === 'locked');
+      this.isMarkedWithRules = (await hasRulesMark(this.#session).catch(() => undefined)) ?? kind === 'locked';
     }
     this.fault = { kind, message };
     if (kind === 'other') await this.#disconnect();

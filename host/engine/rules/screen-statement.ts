@@ -33,7 +33,7 @@ export interface Screened extends Rewritten {
   readonly original: string;
 }
 
-type Access = Verdict | { readonly kind: 'open' | 'missing' } | { readonly kind: 'closed'; readonly what: string };
+type Access = Verdict | { readonly kind: 'missing' } | { readonly kind: 'closed'; readonly what: string };
 
 /** What an account under rules runs in the place of a statement. It throws a `Refusal` for all that it cannot vouch for. */
 export async function screenStatement(context: ScreenContext, sql: string): Promise<Screened> {
@@ -108,13 +108,13 @@ async function judgeMentions(
     }
     const access = known.get(quoteQualified(table)) ?? (await accessTo(context, table));
     known.set(quoteQualified(table), access);
-    if (access.kind === 'ruled' || access.kind === 'empty') verdicts.set(mention, access);
-    else if (access.kind === 'closed') throw new Refusal(`reading ${labelOf(table)}, ${access.what}`);
-    else if (access.kind === 'missing') {
+    if (access.kind === 'closed') throw new Refusal(`reading ${labelOf(table)}, ${access.what}`);
+    if (access.kind === 'missing') {
       // The server says whether it is unknown or denied.
       await context.session.describe(`SELECT 1 FROM ${quoteQualified(table)}`);
       throw new Refusal(`reading ${labelOf(table)}, which information_schema does not list`);
     }
+    verdicts.set(mention, access);
   }
   // All uses of a common table must follow its new name, in whatever letter case they are.
   const renamed = new Set([...verdicts.keys()].map(({ commonTable }) => commonTable));
@@ -135,12 +135,12 @@ async function accessTo(context: ScreenContext, table: TableName): Promise<Acces
   const { catalog } = context.book;
   const system = systemTableAccess(catalog.fold(table.database), table.name);
   if (system === 'closed') return { kind: 'closed', what: 'which can hold values or statements' };
-  if (system) return system === 'open' ? { kind: system } : { kind: system, table: quoteQualified(table) };
+  if (system) return { kind: system, table: quoteQualified(table) };
   const rule = ruleOf(context, table);
   const kind = await kindOfTable(context.session, catalog, table);
   if (kind === 'missing') return { kind };
   if (kind !== 'plain') return { kind: 'closed', what: `which is ${kind.other}` };
-  if (!rule) return { kind: 'open' };
+  if (!rule) return { kind: 'open', table: quoteQualified(table) };
   context.applied.add(rule);
   const isOfDatabase = (name: string): boolean => catalog.fold(name) === catalog.fold(table.database);
   return { kind: 'ruled', table: await prepareRule(context, rule), isOfDatabase };

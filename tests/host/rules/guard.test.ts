@@ -217,6 +217,11 @@ inShop('an account under rules', (context) => {
     });
     expect(await outcome(await context.logIn({}, blind), READ)).toMatchObject({ errno: 1290 });
 
+    const locker = await context.upstream.connect();
+    await locker.query('LOCK TABLES rowhook.routines WRITE');
+    expect(await outcome(await context.logIn({}, await otherHost()), READ)).toMatchObject({ errno: 1290 });
+    await locker.end();
+
     await context.run('RENAME TABLE rowhook.routines TO rowhook.aside');
     await expect.poll(async () => (await outcome(context.analyst, READ)).errno, { timeout: 30_000 }).toBe(1290);
     expect(await outcome(await context.logIn({}, await otherHost({ requireRules: true })), READ)).toMatchObject({
@@ -241,6 +246,10 @@ inShop('an account under rules', (context) => {
     for (const sql of ["CREATE RULE r ON test.cities FOR analyst SET name = 'x'", 'DROP RULE hide_people']) {
       expect(await outcome(author, sql)).toMatchObject({ errno: 1142 });
     }
+    await context.run('GRANT ALTER ON rowhook.* TO author@localhost');
+    const manager = await context.connect({ user: 'author' });
+    for (const sql of ["CREATE RULE r ON test.cities FOR analyst SET name = 'x'", 'DROP RULE r'])
+      await manager.query(sql);
     const metrics = await (await fetch(`http://127.0.0.1:${context.listener.metricsPort}/metrics`)).text();
     expect(metrics).toMatch(
       /rowhook_rule_uses_total\{rule="hide_people"\} [1-9].*rowhook_rule_refusals_total\{rule="hide_/s,

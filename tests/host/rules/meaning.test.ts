@@ -42,6 +42,12 @@ inShop('what a rule means', (context) => {
     'SELECT COUNT(*), COUNT(phone), MAX(LENGTH(email)) FROM customers',
     'SELECT c.name, SUM(total) FROM customers c JOIN orders o ON o.email = c.email GROUP BY c.name ORDER BY 1',
     'SELECT * FROM customers JOIN orders USING (email) WHERE total > 5 ORDER BY total',
+    'SELECT c.email, o.total FROM orders o JOIN customers c ON c.id = o.id WHERE o.total > 5 ORDER BY 2',
+    'SELECT c.email FROM cities t, customers c WHERE t.name = c.city AND t.name LIKE "O%" ORDER BY 1',
+    'SELECT c.email FROM cities t LEFT JOIN customers c ON t.name = c.city WHERE t.name < "P" ORDER BY 1',
+    'SELECT c.email FROM customers c LEFT JOIN cities t ON t.name = c.city WHERE t.name IS NULL',
+    'SELECT c.email FROM cities t JOIN customers c ON t.name = c.city OR c.id = 2 WHERE t.name = "Bern"',
+    'SELECT `DB`.`customers`.`email` AS `email` FROM `DB`.`customers` WHERE DB.customers.id < 3 LIMIT 2000',
     'SELECT * FROM customers NATURAL JOIN orders ORDER BY id',
     'SELECT t.name, c.name FROM cities t LEFT JOIN customers c ON c.city = t.name WHERE c.id IS NULL',
     'SELECT t.name, c.name FROM customers c RIGHT JOIN cities t ON c.city = t.name WHERE c.id IS NULL',
@@ -98,6 +104,9 @@ inShop('what a rule means', (context) => {
     const scanned = async () => Number((await rows("SHOW SESSION STATUS LIKE 'Handler_read_rnd_next'"))[0][1]);
     const before = await scanned();
     expect(await rows('SELECT UPPER(note) FROM many WHERE id = 7')).toEqual([[`N${pseudonym('7', 4).toUpperCase()}`]]);
+    expect(await rows('SELECT m.note FROM orders o JOIN many m ON m.id = o.total WHERE o.id = 3')).toEqual([
+      [`n${pseudonym('5', 4)}`],
+    ]);
     expect((await scanned()) - before).toBeLessThan(1500);
     expect(String(await rows('EXPLAIN SELECT phone FROM customers WHERE id = 1'))).toContain('PRIMARY');
   });
