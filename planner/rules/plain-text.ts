@@ -5,6 +5,7 @@ import { Refusal } from './refusal.js';
 export const MAX_TOKENS = 200_000;
 const SYMBOLS = new Set('( ) { } , . ? + - * / % ^ & | ~ ! = < > <=> ->> << >> <= >= <> != && || := ->'.split(' '));
 const ONLY_SPACE = /^[ \t\n\r]*$/;
+const PLAIN_VARIABLE = /^@@?(['"`]?)[\w$.]+\1$/;
 const NOT_ASCII = /[\u0080-\uffff]/;
 
 export interface Reading {
@@ -51,13 +52,17 @@ function checkToken({ kind }: Token, text: string, charset: Reading['charset']):
   if (kind === 'body' || (kind === 'word' && text.startsWith('$'))) throw new Refusal('a word that starts with $');
   if (kind === 'symbol' && !SYMBOLS.has(text))
     throw new Refusal(`the character ${JSON.stringify(text)} outside quotes`);
+  // A plan keeps the arguments of calls in variables such as @rowhook_k0, which a server also finds as @röwhook_k0.
+  if (kind === 'variable' && (!PLAIN_VARIABLE.test(text) || /^@\W?rowhook_/i.test(text))) {
+    throw new Refusal(`the variable ${text.toWellFormed().slice(0, 64)}`);
+  }
   const isUtf8 = charset.name.startsWith('utf8');
   // In gbk, a stray first byte would swallow a quote or a backslash.
   if (!text.isWellFormed() && (kind !== 'string' || (!isUtf8 && charset.maxBytes > 1))) {
     throw new Refusal(`bytes that are not ${charset.name} text`);
   }
   // In latin1, a server takes the byte A0 for a space.
-  if (!isUtf8 && (kind === 'word' || kind === 'variable') && NOT_ASCII.test(text)) {
+  if (!isUtf8 && kind === 'word' && NOT_ASCII.test(text)) {
     throw new Refusal(`an unquoted name that is not ASCII, in ${charset.name}`);
   }
 }

@@ -39,6 +39,7 @@ export async function kindOfTable(session: Session, catalog: Catalog, table: Tab
   if (!row) return 'missing';
   const [type = '', engine = ''] = row;
   if (type.includes('VIEW')) return { other: 'a view' };
+  if (type.includes('TEMPORARY')) return { other: 'a temporary table' };
   return PLAIN_ENGINES.has(engine.toUpperCase()) ? 'plain' : { other: `a table of the engine ${engine}` };
 }
 

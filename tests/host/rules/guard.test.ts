@@ -33,6 +33,7 @@ inShop('an account under rules', (context) => {
   });
 
   test.each([
+    ...['SELECT @rowhook_k0, email FROM customers', 'SELECT @RÖWHOOK_log', "SELECT @'r\\owhook_line'"],
     ...['SELECT * FROM everyone', 'SELECT * FROM whole', 'SHOW TABLES WHERE (SELECT MAX(email) FROM everyone)'],
     ...['SELECT peek(1)', 'SELECT test.peek(1)', 'SELECT `count`(1)', 'SELECT ſum(1)', 'SELECT percentile(1)'],
     ...['SET @a = peek (1)', 'DO peek(1)', 'SELECT {fn peek(1)}', 'SELECT CONVERT(peek(1), CHAR)', 'CALL list_all()'],
