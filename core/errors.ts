@@ -83,6 +83,7 @@ const ERRORS = {
   accountLimit: [1226, '42000'],
   privilegeNeeded: [1227, '42000'],
   wrongVariableValue: [1231, '42000'],
+  wrongVariableType: [1232, '42000'],
   notSupported: [1235, '42000'],
   operandColumns: [1241, '21000'],
   subqueryRows: [1242, '21000'],

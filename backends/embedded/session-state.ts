@@ -1,3 +1,4 @@
+import type { Callback } from '../../core/backend.js';
 import { type SqlError, sqlError, type Warning } from '../../core/errors.js';
 import { BIGINT, type SqlType } from '../../core/sql-type.js';
 import type { Rows } from './compile/rows.js';
@@ -37,9 +38,13 @@ export class SessionState {
   readonly userVariables = new Map<string, Constant>();
   readonly staged = new Map<string, Rows>();
   readonly callbackTypes = new Map<number, SqlType>();
+  /** Those that the last statement has made for itself. */
+  readonly statementCallbacks: Callback[] = [];
   readonly transaction: Transaction;
   temporaryTables: Table[] = [];
   database: string | undefined;
+  /** What `SET timestamp` has chosen, in microseconds since 1970. */
+  pinnedTime: number | undefined;
   lastInsertId = 0n;
   rowCount = -1;
   foundRows = 0;
@@ -107,6 +112,10 @@ export class SessionState {
         `'${found.name}' is a view, which the embedded database cannot change: name its table`,
       );
     return found;
+  }
+
+  dropStatementCallbacks(): void {
+    for (const callback of this.statementCallbacks.splice(0)) callback.remove();
   }
 
   noteError({ code, message }: SqlError): void {

@@ -210,6 +210,7 @@ export class EmbeddedSession implements Session {
 
   async #release(): Promise<void> {
     const { transaction, temporaryTables } = this.#state;
+    this.#state.dropStatementCallbacks();
     await transaction.rollback();
     await transaction.unlockTables();
     for (const { storage } of temporaryTables) await transaction.runForGood(`DROP TABLE IF EXISTS ${storage}`);
@@ -227,6 +228,7 @@ export class EmbeddedSession implements Session {
     const result = this.#running.then(async () => {
       await this.#openResult?.close();
       this.#openResult = undefined;
+      this.#state.dropStatementCallbacks();
       try {
         return await work(new Statement(this.#state));
       } catch (error) {

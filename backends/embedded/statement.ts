@@ -1,5 +1,6 @@
 import type { Value as Cell } from '../../core/cells.js';
 import { type ErrorKind, errorCode, sqlError, type Warning } from '../../core/errors.js';
+import { sqlType } from '../../core/sql-type.js';
 import { settled } from './compile/number-type.js';
 import { selectList, withStrictness } from './compile/sql-text.js';
 import type { Value } from './compile/value.js';
@@ -7,6 +8,7 @@ import type { View } from './schema/definitions.js';
 import type { SessionState } from './session-state.js';
 import { MAX_NESTING, tooDeepError } from './syntax/cursor.js';
 import { unsupported } from './unsupported.js';
+import { SECOND } from './values/calendar.js';
 import { type Constant, constantAt, NULL, stringType } from './values/constant.js';
 import { type Moment, momentAt } from './values/temporal.js';
 
@@ -19,14 +21,24 @@ const MAX_PARTS = 2_000_000;
 const SQL_ALLOWANCE = 2 << 20;
 const SQL_GROWTH = 40;
 
+let lastMicros = 0;
+
+/** Since 1970. Two readings are never equal, which is how a client tells a running `@@timestamp` from one that is set. */
+function currentMicros(): number {
+  const micros = 1000 * Date.now();
+  lastMicros = lastMicros >= micros && lastMicros < micros + 999 ? lastMicros + 1 : micros;
+  return lastMicros;
+}
+
 export function currentMoment(): Moment {
-  const milliseconds = Date.now();
-  return momentAt(0, 1000 * milliseconds);
+  return momentAt(0, currentMicros());
 }
 
 /** The context in which one statement is compiled and run. */
 export class Statement {
-  readonly now = currentMoment();
+  /** In microseconds since 1970. */
+  readonly time: number;
+  readonly now: Moment;
   readonly warnings: Warning[] = [];
   readonly variablesRead = new Set<string>();
   readonly viewsUsed = new Set<View>();
@@ -47,6 +59,8 @@ export class Statement {
   #textLength = 0;
 
   constructor(readonly session: SessionState) {
+    this.time = session.pinnedTime ?? currentMicros();
+    this.now = momentAt(0, this.time);
     this.keepsZeroIds = session.variables.hasMode('NO_AUTO_VALUE_ON_ZERO');
   }
 
@@ -71,6 +85,11 @@ export class Statement {
     }
     this.#depth--;
     return result;
+  }
+
+  systemVariable(name: string, isGlobal: boolean): Constant {
+    if (name !== 'timestamp' || isGlobal) return this.session.systemVariable(name, isGlobal);
+    return { type: sqlType('DOUBLE', { scale: 6 }), data: (this.time / SECOND).toFixed(6) };
   }
 
   readVariable(name: string): Constant {

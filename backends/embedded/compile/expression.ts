@@ -8,6 +8,7 @@ import { comparable, compareRows, isAmong } from './comparison.js';
 import { findFunction } from './functions/index.js';
 import type { CompiledQuery } from './rows.js';
 import { columnsNamed, innerScope, resolveColumn, type Scope } from './scope.js';
+import { compileSeededRandom } from './seeded-random.js';
 import { compileDefault } from './stored-sql.js';
 import { Coercibility, constantValue, relocated, truthValue, type Value } from './value.js';
 import { compileWindowCall } from './window.js';
@@ -36,7 +37,7 @@ function compileNode(expression: Expression, scope: Scope): Value {
       };
     case 'systemVariable':
       return {
-        ...constantValue(statement.session.systemVariable(expression.name, expression.isGlobal)),
+        ...constantValue(statement.systemVariable(expression.name, expression.isGlobal)),
         nullable: true,
       };
     case 'cast':
@@ -118,6 +119,7 @@ function compileCall(call: Call, scope: Scope): Value {
     return columnsNamed(scope.inserted ?? [], column.at(-1)!)[0]?.value ?? constantValue(NULL);
   }
   if (column && name === 'DEFAULT') return compileDefault(resolveColumn(scope, column), scope);
+  if (name === 'RAND' && args.length === 1) return compileSeededRandom(compileExpression(args[0]!, scope), scope);
   const definition = findFunction(call, scope.database);
   return definition.compile(
     args.map((arg) => compileExpression(arg, scope)),

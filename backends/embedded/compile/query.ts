@@ -14,19 +14,17 @@ import { type NamedValue, relocated } from './value.js';
 
 export function compileQuery(query: Query, outerScope: Scope): CompiledQuery {
   return outerScope.statement.nested(() =>
-    withCommonTables(query.commonTables, outerScope, (scope) =>
-      limited(compileBody(query.body, query.orderBy, scope), query.limit),
-    ),
+    withCommonTables(query.commonTables, outerScope, (scope) => compileBody(query, scope)),
   );
 }
 
-function compileBody(body: Query['body'], orderBy: readonly Ordering[], scope: Scope): CompiledQuery {
-  if (body.kind === 'select') return compileSelect(body, orderBy, scope);
-  if (body.kind === 'query') return ordered(compileQuery(body, scope), orderBy, scope);
+function compileBody({ body, orderBy, limit }: Pick<Query, 'body' | 'orderBy' | 'limit'>, scope: Scope): CompiledQuery {
+  if (body.kind === 'select') return compileSelect(body, orderBy, limit, scope);
+  if (body.kind === 'query') return limited(ordered(compileQuery(body, scope), orderBy, scope), limit);
   const rows = scope.statement.nested(() =>
     body.kind === 'set' ? compileSetOperation(body, scope) : compileValues(body, scope),
   );
-  return ordered(rows, orderBy, scope);
+  return limited(ordered(rows, orderBy, scope), limit);
 }
 
 function ordered(query: CompiledQuery, orderBy: readonly Ordering[], base: Scope): CompiledQuery {
@@ -77,7 +75,7 @@ function unionAll(branches: readonly string[]): string {
 }
 
 function compileSetOperation({ operator, isAll, branches }: SetOperation, scope: Scope): CompiledQuery {
-  const queries = branches.map((branch) => compileBody(branch, [], scope));
+  const queries = branches.map((body) => compileBody({ body, orderBy: [], limit: undefined }, scope));
   const shapes = commonShapes(queries.map(({ columns }) => columns));
   const columns = shapedColumns(queries[0]!.columns, shapes);
   const parts = queries.map((query) => `SELECT ${selectList(shaped(query.columns, shapes))} FROM (${query.sql})`);

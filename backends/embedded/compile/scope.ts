@@ -49,6 +49,8 @@ export interface Scope {
   readonly windows?: ReadonlyMap<string, Window> | undefined;
   /** Finds an item of the select list, in the clauses that may name one. */
   readonly selected?: ((name: string) => Value | undefined) | undefined;
+  /** `selected` for the PARTITION BY and ORDER BY of windows. */
+  readonly selectedInWindows?: ((name: string) => Value | undefined) | undefined;
   /** HAVING looks at the select list before the columns that are not grouped by. */
   readonly prefersSelected?: boolean;
   /** What VALUES(column) sees in ON DUPLICATE KEY UPDATE. */

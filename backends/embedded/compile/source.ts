@@ -5,6 +5,7 @@ import type { Join, Source, TableName } from '../syntax/tree.js';
 import { UNSIGNED_BIGINT } from '../values/constant.js';
 import { compare } from './comparison.js';
 import { compileExpression } from './expression.js';
+import { compileFilter } from './filter.js';
 import { sortKeySql } from './keys.js';
 import { ambiguousColumn, type Rows, renamed } from './rows.js';
 import { columnsNamed, innerScope, type Relation, refuseDuplicateNames, type Scope } from './scope.js';
@@ -118,7 +119,11 @@ function compileJoin(join: Join, scope: Scope): CompiledSource {
   const shared = sharedColumns(join, left, right);
   const conditions = shared.map(([a, b]) => compare('=', a.value, b.value).condition);
   const onScope = { ...scope, relations, columns: [...left.columns, ...right.columns], clause: 'ON' };
-  if (join.on) conditions.push(asCondition(compileExpression(join.on, onScope)));
+  if (join.on) {
+    conditions.push(
+      join.side === 'INNER' ? compileFilter(join.on, onScope) : asCondition(compileExpression(join.on, onScope)),
+    );
+  }
   const rightSql = join.right.kind === 'join' ? `(${right.sql})` : right.sql;
   const sql =
     conditions.length === 0 && join.side === 'INNER'

@@ -14,6 +14,9 @@ export function withStrictness(sql: string, isStrict: boolean): string {
 
 export const DIVISION_BY_ZERO = `CASE WHEN ${IS_STRICT} THEN ${raiseSql('divisionByZero', 'Division by 0')} END`;
 
+/** Makes `isVolatile` true of SQL that DuckDB takes for a plain function. */
+export const VOLATILE_MARK = '/* random() */';
+
 /** Whether evaluating the SQL twice may give two values. */
 export function isVolatile(sql: string): boolean {
   return /\b(?:random|uuid)\(\)/.test(sql);

@@ -21,7 +21,7 @@ export function compileWindowCall(call: Call, window: Window, scope: Scope): Val
   if (!scope.windows)
     throw sqlError('misplacedWindow', 'Window function is allowed only in SELECT list and ORDER BY clause');
   const inner = { ...scope, windows: undefined };
-  const over = ` OVER (${windowSql(withBase(window, scope.windows), inner)})`;
+  const over = ` OVER (${windowSql(withBase(window, scope.windows), { ...inner, selected: scope.selectedInWindows })})`;
   if (isAggregate(name)) return applyAggregate(call, inner, over);
   const [min, max] = ARGUMENT_COUNTS.get(name) ?? [];
   if (min === undefined || max === undefined) throw unsupported(`the window function ${name}`);
@@ -60,7 +60,8 @@ function withBase(window: Window, named: ReadonlyMap<string, Window>): Window {
 function windowSql({ partitionBy, orderBy, frame }: Window, scope: Scope): string {
   const partitions = partitionBy.map((expression) => groupKeySql(scope.compile.expression(expression, scope)));
   const orderings = orderBy.map(({ expression, isDescending }) => {
-    const value = scope.compile.expression(expression, scope);
+    // A name that stands alone means an item of the select list before it means a column.
+    const value = scope.compile.expression(expression, { ...scope, prefersSelected: expression.kind === 'column' });
     if (isTemporal(value) && /^RANGE.*\d/.test(frame))
       throw unsupported('a RANGE frame over dates', 'order by TO_DAYS(d)');
     return sortKeySql(value) + (isDescending ? ' DESC' : '');

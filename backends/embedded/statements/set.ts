@@ -1,5 +1,6 @@
+import { sqlError } from '../../../core/errors.js';
 import { okResult, type Result } from '../../../core/result.js';
-import { BIGINT, DOUBLE, familyOf } from '../../../core/sql-type.js';
+import { BIGINT, DOUBLE, familyOf, isNumeric } from '../../../core/sql-type.js';
 import { emptyScope } from '../compile/empty-scope.js';
 import { compileExpression } from '../compile/expression.js';
 import { widened } from '../compile/number-type.js';
@@ -8,6 +9,7 @@ import type { Statement } from '../statement.js';
 import type { Parser } from '../syntax/parser.js';
 import { type Expression, literal } from '../syntax/tree.js';
 import { unsupported } from '../unsupported.js';
+import { SECOND } from '../values/calendar.js';
 import { bytesConstant, type Constant, NULL, stringType, textConstant, UNSIGNED_BIGINT } from '../values/constant.js';
 
 type Setter = (value: Constant | undefined) => () => void;
@@ -62,7 +64,13 @@ function readItem(parser: Parser, session: SessionState): [Expression | undefine
   if (kind === 'variable' && !value.startsWith('@@')) {
     const name = parser.userVariable();
     parser.expectAny('=', ':=');
-    return [parser.expression(), (constant) => () => setUserVariable(session, name, constant ?? NULL)];
+    const expression = parser.expression();
+    const id = expression.kind === 'call' && expression.name === 'LAST_INSERT_ID' ? expression.args[0] : undefined;
+    const setter: Setter = (constant) => () => {
+      setUserVariable(session, name, constant ?? NULL);
+      if (id) session.lastInsertId = BigInt(String(constant?.data ?? 0));
+    };
+    return [id ? { kind: 'cast', operand: id, type: UNSIGNED_BIGINT, isSized: false } : expression, setter];
   }
   const scope = parser.acceptAny('GLOBAL', 'SESSION', 'LOCAL');
   const isCharacteristic = parser.accept('TRANSACTION') || parser.is('ISOLATION', 'READ');
@@ -77,10 +85,25 @@ function readItem(parser: Parser, session: SessionState): [Expression | undefine
     kind === 'variable' ? parser.systemVariable() : { name: parser.name().toLowerCase(), isGlobal: scope === 'GLOBAL' };
   if (isGlobal) throw unsupported('SET GLOBAL', 'set the variable in each session');
   parser.expectAny('=', ':=');
+  if (name === 'timestamp') return [readSetting(parser), (constant) => pinningTime(session, constant)];
   return [
     readSetting(parser),
     (constant) => variables.prepare(name, constant && (constant.data === null ? null : String(constant.data))),
   ];
+}
+
+/** 0 and DEFAULT let the clock run again. */
+function pinningTime(session: SessionState, seconds: Constant | undefined): () => void {
+  if (seconds && (!isNumeric(seconds.type) || seconds.data === null)) {
+    throw sqlError('wrongVariableType', "Incorrect argument type to variable 'timestamp'");
+  }
+  const micros = Math.round(Number(seconds?.data ?? 0) * SECOND);
+  if (micros < 0 || micros >= 2 ** 31 * SECOND) {
+    throw sqlError('wrongVariableValue', `Variable 'timestamp' can't be set to the value of '${seconds?.data}'`);
+  }
+  return () => {
+    session.pinnedTime = micros || undefined;
+  };
 }
 
 function readCharacteristic(parser: Parser): [name: string, value: string] {

@@ -2,11 +2,11 @@ import { sqlError } from '../../../core/errors.js';
 import { okResult, type Result } from '../../../core/result.js';
 import { emptyScope } from '../compile/empty-scope.js';
 import { compileExpression } from '../compile/expression.js';
+import { compileFilter } from '../compile/filter.js';
 import { sortKeySql } from '../compile/keys.js';
 import { limitSql } from '../compile/rows.js';
 import { type Relation, relationsNamed, type Scope } from '../compile/scope.js';
 import { compileSource } from '../compile/source.js';
-import { asCondition } from '../compile/to-number.js';
 import { primaryKey, sameName } from '../schema/definitions.js';
 import type { Statement } from '../statement.js';
 import type { Parser } from '../syntax/parser.js';
@@ -58,7 +58,7 @@ function compileSelection(
 ): [Scope, (target: Relation) => SelectedRows] {
   const { sql, relations, columns } = compileSource(source, emptyScope(statement));
   const scope = { ...emptyScope(statement), relations, columns };
-  const condition = where ? asCondition(compileExpression(where, { ...scope, clause: 'WHERE' })) : 'true';
+  const condition = where ? compileFilter(where, { ...scope, clause: 'WHERE' }) : 'true';
   const rowsOf = ({ stored, alias }: Relation): SelectedRows => {
     if (!stored) throw sqlError('notUpdatable', `The target table ${alias} is not updatable`);
     const { rowId, table } = stored;

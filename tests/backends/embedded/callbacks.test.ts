@@ -72,6 +72,14 @@ describe('a callback', () => {
     'SELECT GROUP_CONCAT(DISTINCT f(n) ORDER BY f(n) DESC), COUNT(DISTINCT f(n)) FROM t',
     'SELECT SUM(f(id)) OVER (PARTITION BY f(n) ORDER BY f(id)), LAG(f(id)) OVER (ORDER BY id) FROM t ORDER BY id',
     'SELECT n > 1 AND f(id) > 6, n > 1 OR f(id) > 6, id > 2 AND f(n), n AND f(0) FROM t',
+    'SELECT id, f(id) FROM t ORDER BY n DESC, 1 LIMIT 1, 2',
+    'SELECT f(SUM(id)), RANK() OVER (ORDER BY n) FROM t GROUP BY n HAVING COUNT(*) LIMIT 1, 18446744073709551615',
+    'SELECT n, f(SUM(id)) FROM t GROUP BY n WITH ROLLUP LIMIT 2, 2',
+    'SELECT (SELECT f(b.id) FROM t b WHERE b.id > a.id ORDER BY b.id LIMIT 1, 1) FROM t a ORDER BY id LIMIT 3',
+    'SELECT id, f(n) AS m, RANK() OVER (ORDER BY m) FROM t ORDER BY 3, 1 LIMIT 3',
+    'SELECT a.id, b.id FROM t a LEFT JOIN t b ON b.id = a.id + 2 WHERE f(b.n) IS NULL AND a.id > 0 ORDER BY 1',
+    "SELECT GROUP_CONCAT(CONCAT(_binary'<', f(b.id)) ORDER BY b.id DESC SEPARATOR ' ') = '<8 <6 <4 <2' FROM t b",
+    "SET group_concat_max_len = 1073741824; SELECT (SELECT GROUP_CONCAT(BINARY f(b.id) ORDER BY b.id SEPARATOR ' ') FROM t b WHERE b.id > a.id) FROM t a ORDER BY id",
     'VALUES (f(1)), (f(2))',
     'SET @v = f(4); SELECT @v',
     'INSERT INTO t VALUES (f(5), f(6)); SELECT * FROM t',
@@ -97,12 +105,38 @@ describe('a callback', () => {
     'id = 3 AND f(id)',
     'id < 3 OR id > 3 OR f(id)',
     'IF(id = 3 AND f(id), 1, 0)',
+    "ELT(id, 'a', 'b', f(id), 'd', f(9))",
     'IFNULL(n, f(id))',
     'COALESCE(n, f(id), f(9))',
   ])('is asked only for the rows that reach it in %s', async (expression) => {
     const keys = new Set();
     const callback = session.addCallback(parseType('INT'), (key) => keys.add(key) && key);
     await run(calling(`SELECT ${expression} FROM t`, callback));
+    expect([...keys]).toEqual(['3']);
+  });
+
+  it.each([
+    'SELECT f(id) + 1 FROM t ORDER BY n LIMIT 1',
+    'SELECT (SELECT f(id)) FROM t ORDER BY id DESC LIMIT 1, 1',
+    'SELECT f(MAX(id)) FROM t GROUP BY n LIMIT 1',
+    'SELECT 1 FROM t JOIN u ON u.k = t.id WHERE f(t.id) > 0',
+    'SELECT 1 FROM t JOIN u ON f(t.id) AND u.k = t.id',
+    'SELECT 1 FROM t, u WHERE f(t.id) = t.n AND u.k = t.id',
+    'SELECT 1 FROM (SELECT id FROM t JOIN u ON u.k = t.id) d WHERE f(id)',
+    'SELECT 1 FROM t WHERE EXISTS (SELECT 1 FROM u WHERE k = id) AND f(id)',
+    'SELECT 1 FROM t WHERE id IN (SELECT k FROM u) AND f(id)',
+    'SELECT 1 FROM u WHERE EXISTS (SELECT 1 FROM t WHERE k = id AND f(id))',
+    'UPDATE t JOIN u ON k = id SET n = 0 WHERE f(id)',
+    'DELETE FROM t WHERE id NOT IN (SELECT id FROM t WHERE id <> 3) AND f(id)',
+  ])('is not asked for rows that are dropped in %s', async (sql) => {
+    await run('CREATE TABLE u (k INT)', 'INSERT INTO u VALUES (0), (3), (7), (8), (9), (10), (11), (12)');
+    const keys = new Set();
+    await run(
+      calling(
+        sql,
+        session.addCallback(parseType('INT'), (key) => keys.add(key) && key),
+      ),
+    );
     expect([...keys]).toEqual(['3']);
   });
 
@@ -168,4 +202,19 @@ describe('a row that another session commits', () => {
     for (const sql of rest) last = await rows(sql);
     expect(last).toEqual([[5]]);
   });
+});
+
+it.each(['t', 'keyless', 'seq_1_to_4', 't a, t b', 't GROUP BY id'])('RAND(seed) repeats over %s', async (from) => {
+  await run('CREATE TABLE keyless AS SELECT 1 AS n FROM t');
+  const numbers = async () => (await rows(`SELECT RAND(1), RAND(2) FROM ${from}`)).flat();
+  const first = await numbers();
+  expect(new Set(first.filter((x) => x >= 0 && x < 1)).size).toBe(first.length);
+  expect(await numbers()).toEqual(first);
+});
+
+it('@@timestamp runs on until it is set', async () => {
+  const read = async () => (await rows('SELECT @@timestamp'))[0][0];
+  expect(await read()).toBeLessThan(await read());
+  await run('SET timestamp = 1700000000.123457', 'SET timestamp = DEFAULT');
+  expect(Math.abs((await read()) - Date.now() / 1000)).toBeLessThan(60);
 });

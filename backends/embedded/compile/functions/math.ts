@@ -122,8 +122,5 @@ export const MATH: FunctionTable = {
   DEGREES: ofDouble((x) => `${x} * (180 / pi())`),
   RADIANS: ofDouble((x) => `${x} * (pi() / 180)`),
   PI: nullary(() => computed('pi()', sqlType('DOUBLE', { scale: 6 }), [])),
-  RAND: takes(0, 1, ([seed]) => {
-    if (seed) throw unsupported('RAND with a seed', 'use RAND(), or CRC32() of a key for values that repeat');
-    return computed('random()', DOUBLE, []);
-  }),
+  RAND: nullary(() => computed('random()', DOUBLE, [])),
 };

@@ -6,7 +6,7 @@ import { textConstant } from '../../values/constant.js';
 import { MAX_PACKET_BYTES } from '../../variables.js';
 import { isAsciiSql } from '../keys.js';
 import { integerValue } from '../number-type.js';
-import { reusing } from '../sql-text.js';
+import { hasCallback, isVolatile, reusing } from '../sql-text.js';
 import { asCount } from '../to-number.js';
 import { asBytes, bytesValue, isBytes, maxBytes, maxLength, textValue } from '../to-string.js';
 import { constantNumber, constantValue, kindOf, type Value } from '../value.js';
@@ -150,6 +150,12 @@ function replaceSql(text: Value, from: Value, to: Value): string {
   );
 }
 
+/** A list computes all of its items, and CASE its operand once for each. */
+function itemAt(position: string, items: readonly string[]): string {
+  if (!items.some(hasCallback) || isVolatile(position)) return `([${items.join(', ')}])[${position}]`;
+  return `(CASE ${position} ${items.map((item, index) => `WHEN ${index + 1} THEN ${item}`).join(' ')} END)`;
+}
+
 /** Nested in halves, since DuckDB limits the depth of an expression. */
 function concatenated(parts: readonly string[]): string {
   if (parts.length === 1) return parts[0]!;
@@ -215,7 +221,10 @@ export const TEXT: FunctionTable = {
   ELT: takes(2, MANY, ([position, ...items]) =>
     onStrings(items, (...texts) =>
       textValue(
-        `([${texts.map(({ sql }) => sql).join(', ')}])[${notNegative(position!)}]`,
+        itemAt(
+          notNegative(position!),
+          texts.map(({ sql }) => sql),
+        ),
         Math.max(...texts.map(maxLength)),
         texts,
       ),

@@ -61,3 +61,10 @@ UPDATE p a, p b SET a.score = b.score, a.big = b.id WHERE b.id = a.id + 1 AND a.
 UPDATE p SET flag = NOT flag, ratio = ratio / 7, doc = JSON_SET(doc, '$.m', id)
 DELETE FROM p WHERE id IN (SELECT id FROM (SELECT MAX(id) AS id FROM p) d)
 SELECT id, name, score, price, born, seen, flag, tags, big, doc, ratio FROM p
+SET timestamp = 1700000000.123456
+SELECT @@timestamp, NOW(6), UNIX_TIMESTAMP(), CURDATE()
+SET timestamp = 'x'
+SET timestamp = DEFAULT
+SET @old = 41
+SET @a = @old, @id = LAST_INSERT_ID(@old + 1)
+SELECT @a, @id, LAST_INSERT_ID()
