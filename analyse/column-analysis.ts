@@ -27,3 +27,6 @@ export interface ColumnAnalysis<V extends Vector> {
   /** Called once, and only if `values`, the number of cells that are not NULL, is above zero. */
   findings(values: number, nulls: number): Findings;
 }
+
+/** The rows from which a batch gets the quick loops. For fewer, as in small groups, they cost more than they gain. */
+export const LARGE_BATCH = 64;

@@ -8,6 +8,7 @@ import type { DistinctCells } from './distinct-cells.js';
 import { enumType, numberMembers } from './enum-type.js';
 import { ExactMoments } from './exact-moments.js';
 import { Extremes } from './extremes.js';
+import { rangeOf, smallDecimals } from './small-numbers.js';
 
 const MINUS = 0x2d;
 const POINT = 0x2e;
@@ -47,7 +48,30 @@ export class DecimalAnalysis implements ColumnAnalysis<BytesVector> {
     this.#members = numberMembers(settings);
   }
 
-  add({ nulls, offsets, data }: BytesVector): void {
+  add(vector: BytesVector): void {
+    const values = this.#members.cells ? undefined : smallDecimals(vector, this.#scale);
+    if (values) this.#addSmall(values);
+    else this.#addAnySize(vector);
+    this.#extremes.keep();
+  }
+
+  #addSmall(values: Int32Array): void {
+    const { ends, zeros } = rangeOf(values);
+    for (const end of ends) {
+      const cell = Buffer.from(formatScaled(BigInt(end), this.#scale));
+      this.#addLength(cell.length);
+      this.#extremes.add(cell, 0, cell.length);
+    }
+    this.#zeros += zeros;
+    this.#moments.addAll(values);
+  }
+
+  #addLength(length: number): void {
+    if (length < this.#minLength) this.#minLength = length;
+    if (length > this.#maxLength) this.#maxLength = length;
+  }
+
+  #addAnySize({ nulls, offsets, data }: BytesVector): void {
     const scale = this.#scale;
     for (let row = 0; row < nulls.length; row++) {
       if (nulls[row]) continue;
@@ -60,7 +84,6 @@ export class DecimalAnalysis implements ColumnAnalysis<BytesVector> {
         this.#addCell(padded, 0, padded.length);
       }
     }
-    this.#extremes.keep();
   }
 
   findings(values: number): Findings {
@@ -87,9 +110,7 @@ export class DecimalAnalysis implements ColumnAnalysis<BytesVector> {
     const isNegative = data[start] === MINUS;
     let first = isNegative ? start + 1 : start;
     while (data[first] === ZERO && first + 1 < end && data[first + 1] !== POINT) first++;
-    const length = end - first + (isNegative ? 1 : 0);
-    if (length < this.#minLength) this.#minLength = length;
-    if (length > this.#maxLength) this.#maxLength = length;
+    this.#addLength(end - first + (isNegative ? 1 : 0));
 
     const { limbs } = this.#moments;
     let count = 0;

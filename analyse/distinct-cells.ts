@@ -1,4 +1,13 @@
+import type { BytesVector } from '../core/batch.js';
+
 const FIRST_SLOTS = 8;
+const SHORT_BYTES = 8;
+const CACHE_BITS = 8;
+/** By a short cell's length: the bits of its two little-endian words that are its own. */
+const MASKS = Int32Array.from({ length: 2 * (SHORT_BYTES + 1) }, (_, at) => {
+  const bytes = Math.max(0, Math.min(4, (at >> 1) - 4 * (at & 1)));
+  return 256 ** bytes - 1;
+});
 
 /** Collects cells that differ in their bytes, and gives up when they are too many or too long. */
 export class DistinctCells {
@@ -36,6 +45,29 @@ export class DistinctCells {
       for (const kept of this.#cells) this.#slots[this.#slotOf(kept, 0, kept.length)] = kept;
     }
     return false;
+  }
+
+  /** Whether every cell was added before. A short one is looked up once, and from then on known by two words. */
+  holdsAll({ nulls, offsets, data }: BytesVector): boolean {
+    if (!this.#cells) return false;
+    const view = new DataView(data.buffer, data.byteOffset, data.length);
+    const seen = new Int32Array(3 << CACHE_BITS).fill(-1);
+    for (let row = 0; row < nulls.length; row++) {
+      if (nulls[row]) continue;
+      const start = offsets[row]!;
+      const length = offsets[row + 1]! - start;
+      if (length <= SHORT_BYTES && start + SHORT_BYTES <= data.length) {
+        const low = view.getInt32(start, true) & MASKS[2 * length]!;
+        const high = view.getInt32(start + 4, true) & MASKS[2 * length + 1]!;
+        const at = 3 * (Math.imul(low ^ Math.imul(high, 31), 0x9e3779b1) >>> (32 - CACHE_BITS));
+        if (seen[at] === low && seen[at + 1] === high && seen[at + 2] === length) continue;
+        seen[at] = low;
+        seen[at + 1] = high;
+        seen[at + 2] = length;
+      }
+      if (!this.#slots[this.#slotOf(data, start, start + length)]) return false;
+    }
+    return true;
   }
 
   /** The slot that holds the cell, or the free one where it belongs. */

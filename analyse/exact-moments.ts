@@ -35,6 +35,25 @@ export class ExactMoments {
     if (++this.#pending === VALUES_PER_CARRY) this.#carry();
   }
 
+  /** Adds up to 2^20 numbers of 32 bits, in halves whose products add up exactly. */
+  addAll(values: Int32Array): void {
+    let sum = 0;
+    let highs = 0;
+    let mixed = 0;
+    let lows = 0;
+    for (let at = 0; at < values.length; at++) {
+      const value = values[at]!;
+      const high = value >> 16;
+      const low = value & 0xffff;
+      sum += value;
+      highs += high * high;
+      mixed += high * low;
+      lows += low * low;
+    }
+    this.#sum += BigInt(sum);
+    this.#squares += (BigInt(highs) << 32n) + (BigInt(mixed) << 17n) + BigInt(lows);
+  }
+
   sum(): bigint {
     this.#carry();
     return this.#sum;

@@ -6,6 +6,7 @@ import { bytesOfNumbers, type DistinctCells } from './distinct-cells.js';
 import { enumType, numberMembers } from './enum-type.js';
 import { ExactMoments } from './exact-moments.js';
 import { integerType } from './integer-type.js';
+import { rangeOf, smallIntegers } from './small-numbers.js';
 
 const LIMB_BITS = 20;
 const LIMB_MASK = (1 << LIMB_BITS) - 1;
@@ -29,13 +30,30 @@ export class IntegerAnalysis implements ColumnAnalysis<IntVector> {
     this.#members = numberMembers(settings);
   }
 
-  add({ nulls, words }: IntVector): void {
-    const bytes = this.#members.cells && bytesOfNumbers(words);
+  add(vector: IntVector): void {
+    if (this.#members.cells) this.#addMembers(vector);
+    const values = smallIntegers(vector, this.#isUnsigned);
+    if (values) this.#addSmall(values);
+    else this.#addAnySize(vector);
+  }
+
+  #addMembers({ nulls, words }: IntVector): void {
+    const bytes = bytesOfNumbers(words);
+    for (let row = 0; row < nulls.length; row++) if (!nulls[row]) this.#members.add(bytes, 8 * row, 8 * row + 8);
+  }
+
+  #addSmall(values: Int32Array): void {
+    const { ends, zeros } = rangeOf(values);
+    for (const end of ends) (end < 0 ? this.#negative : this.#others).add(0, Math.abs(end));
+    this.#zeros += zeros;
+    this.#moments.addAll(values);
+  }
+
+  #addAnySize({ nulls, words }: IntVector): void {
     const moments = this.#moments;
     const { limbs } = moments;
     for (let row = 0; row < nulls.length; row++) {
       if (nulls[row]) continue;
-      if (bytes) this.#members.add(bytes, 8 * row, 8 * row + 8);
       let low = words[2 * row]!;
       let high = words[2 * row + 1]!;
       const isNegative = high < 0 && !this.#isUnsigned;

@@ -7,7 +7,7 @@ import { normalizeTemporal } from '../core/temporal-text.js';
 import { formatType } from '../core/type-text.js';
 import type { CellOrder, Collations } from './collation/index.js';
 import { storedLength } from './collation/stored-length.js';
-import type { AnalyseSettings, ColumnAnalysis, Findings } from './column-analysis.js';
+import { type AnalyseSettings, type ColumnAnalysis, type Findings, LARGE_BATCH } from './column-analysis.js';
 import type { DistinctCells } from './distinct-cells.js';
 import { enumType, sortedTextMembers, textMemberSize, textMembers } from './enum-type.js';
 import { Extremes } from './extremes.js';
@@ -16,6 +16,7 @@ import { NumericText } from './numeric-text.js';
 const SPACE = 0x20;
 const ZERO = 0x30;
 const MAX_CHAR_LENGTH = 255;
+const MAX_INT32 = 0x7fffffff;
 const DECIMALS = 4;
 /** By month, of which a server also stores number 0. */
 const SURE_DAYS = [31, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
@@ -53,10 +54,25 @@ export class StringAnalysis implements ColumnAnalysis<BytesVector> {
     this.#fitsDate = column.type.name === 'DATE';
   }
 
-  add({ nulls, offsets, data }: BytesVector): void {
+  add(vector: BytesVector): void {
+    const { data } = vector;
     const isPlain = (this.#widths !== undefined || this.#isBinary) && isAscii(data);
     const widths = isPlain && !this.#hasWideDigits ? undefined : this.#widths;
-    const mayBeBytes = this.#isBinary && !isPlain;
+    const mayBeBytes = this.#isBinary && this.#isText && !isPlain;
+    const isQuick = vector.nulls.length >= LARGE_BATCH && !widths;
+    if (isQuick && this.#members.holdsAll(vector)) this.#addLengths(vector);
+    else if (!isQuick || mayBeBytes || this.#members.cells || this.#numbers.isPossible) {
+      this.#addEach(vector, widths, mayBeBytes);
+    } else {
+      // Once few questions are open, a tight loop for each is quicker than one for all.
+      this.#addLengths(vector);
+      if (this.#fitsDate) this.#checkDates(vector);
+      this.#extremes.addAll(vector);
+    }
+    this.#extremes.keep();
+  }
+
+  #addEach({ nulls, offsets, data }: BytesVector, widths: Uint8Array | undefined, mayBeBytes: boolean): void {
     for (let row = 0; row < nulls.length; row++) {
       if (nulls[row]) continue;
       const start = offsets[row]!;
@@ -73,7 +89,31 @@ export class StringAnalysis implements ColumnAnalysis<BytesVector> {
       if (this.#numbers.isPossible) this.#numbers.add(data, start, end);
       this.#extremes.add(data, start, end);
     }
-    this.#extremes.keep();
+  }
+
+  #addLengths({ nulls, offsets, data }: BytesVector): void {
+    let shortest = MAX_INT32;
+    let longest = -1;
+    let total = 0;
+    for (let row = 0; row < nulls.length; row++) {
+      if (nulls[row]) continue;
+      const end = offsets[row + 1]!;
+      const length = end - offsets[row]!;
+      total += length;
+      if (length < shortest) shortest = length;
+      if (length > longest) longest = length;
+      if (length === 0) this.#empties++;
+      else if (data[end - 1] === SPACE) this.#hasEndSpace = true;
+    }
+    this.#totalLength += total;
+    this.#minLength = Math.min(this.#minLength, shortest);
+    this.#maxLength = Math.max(this.#maxLength, longest);
+  }
+
+  #checkDates({ nulls, offsets, data }: BytesVector): void {
+    for (let row = 0; row < nulls.length && this.#fitsDate; row++) {
+      if (!nulls[row]) this.#fitsDate = this.#isValidDate(data, offsets[row]!, offsets[row + 1]!);
+    }
   }
 
   findings(values: number, nulls: number): Findings {

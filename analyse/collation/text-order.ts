@@ -6,6 +6,8 @@ const LETTER = 0x61;
 
 /** Compares two cells where they lie. */
 export interface CellOrder {
+  /** By byte. Where two cells first differ, weights that are above 0 and differ decide. */
+  readonly byteWeights?: Uint16Array;
   /** Negative if `a` comes first, and 0 if the two count as equal. */
   compare(a: Uint8Array, aStart: number, aEnd: number, b: Uint8Array, bStart: number, bEnd: number): number;
 }
@@ -20,7 +22,10 @@ export function compareCells(order: CellOrder, a: Uint8Array, b: Uint8Array): nu
   return order.compare(a, 0, a.length, b, 0, b.length);
 }
 
+const EACH_BYTE = Uint16Array.from({ length: 256 }, (_, byte) => byte + 1);
+
 class ByteOrder implements CellOrder {
+  readonly byteWeights = EACH_BYTE;
   readonly #padsSpaces: boolean;
 
   constructor(padsSpaces: boolean) {
@@ -41,14 +46,14 @@ class ByteOrder implements CellOrder {
 export const BYTE_ORDER: CellOrder = new ByteOrder(false);
 
 class WeightOrder implements CellOrder {
+  readonly byteWeights: Uint16Array;
   readonly #joinsNext: Uint8Array;
   readonly #levels: readonly LevelOrder[];
-  readonly #asciiWeights: Uint16Array;
 
   constructor(table: WeightTable) {
     this.#joinsNext = table.joinsNext;
     this.#levels = table.levels.map((level) => new LevelOrder(table, level));
-    this.#asciiWeights = asciiWeights(table);
+    this.byteWeights = asciiWeights(table);
   }
 
   compare(a: Uint8Array, aStart: number, aEnd: number, b: Uint8Array, bStart: number, bEnd: number): number {
@@ -57,8 +62,8 @@ class WeightOrder implements CellOrder {
     while (same < shorter && a[aStart + same] === b[bStart + same]) same++;
     if (same === shorter && aEnd - aStart === bEnd - bStart) return 0;
     if (same < shorter) {
-      const x = this.#asciiWeights[a[aStart + same]!]!;
-      const y = this.#asciiWeights[b[bStart + same]!]!;
+      const x = this.byteWeights[a[aStart + same]!]!;
+      const y = this.byteWeights[b[bStart + same]!]!;
       if (x !== y && x > 0 && y > 0) return x - y;
     }
     const skip = this.#unitStart(a, aStart, aStart + same, aEnd) - aStart;

@@ -44,7 +44,7 @@ export const RATIO_CASES = [
     name: at === 'host' ? 'analyse-upstream' : 'analyse-embedded',
     work: at === 'host' ? '`ANALYSE()`' : '`ANALYSE()`, embedded',
     against: "MariaDB's own",
-    times: at === 'host' ? 1 : 0.7,
+    times: at === 'host' ? 0.75 : 0.7,
     ours: statement(at, ANALYSE, analysed),
     theirs: statement('server', ANALYSE, analysed),
   })),

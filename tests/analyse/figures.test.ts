@@ -90,6 +90,39 @@ test.each([
   );
 });
 
+const edges = fc.constantFrom(0, -1, 2 ** 31 - 1, -(2 ** 31), 999_999_999, -999_999_999);
+const integers = fc.oneof(fc.integer(), fc.integer({ min: -200, max: 200 }), edges);
+
+test.each([
+  ['BIGINT', fc.oneof(integers, fc.constantFrom(2 ** 31, -(2 ** 31) - 1))],
+  ['BIGINT UNSIGNED', fc.oneof(integers.map(Math.abs), fc.constant(2n ** 64n - 1n))],
+  ['DECIMAL(12,2)', integers.map((units) => (units / 100).toFixed(2))],
+  ['DECIMAL(12,0)', integers],
+  ['DECIMAL(12,2) ZEROFILL', fc.nat(9999).map((units) => (units / 100).toFixed(2))],
+  ['VARCHAR(9)', fc.string({ unit: fc.constantFrom(...'aAbé 1'), maxLength: 3 })],
+  [
+    'VARCHAR(12)',
+    fc
+      .tuple(fc.nat(9), fc.string({ unit: fc.constantFrom(...'aAbé '), maxLength: 3 }))
+      .map(([same, end]) => 'a'.repeat(same) + end),
+  ],
+  ['VARBINARY(9)', fc.uint8Array({ maxLength: 2 })],
+  [
+    'VARBINARY(9)',
+    fc.array(fc.constantFrom(0, 1, 127), { maxLength: 9, size: 'max' }).map((bytes) => Uint8Array.from(bytes)),
+  ],
+  ['DATE', fc.nat(2000).map((day) => new Date(864e5 * day).toISOString().slice(0, 10))],
+])('the quick loops for large batches agree with the general ones (%#: %s)', (type, value) => {
+  const few = fc.array(fc.option(value), { minLength: 1, maxLength: 4 });
+  fc.assert(
+    fc.property(fc.tuple(few, few, few), fc.constantFrom([], [0, 0]), (lists, args) => {
+      const values = [...lists, lists[0]].flatMap((list) => repeated(64, ...list).slice(0, 64));
+      expect(analysed(type, values, { args, batchRows: 64 })).toEqual(analysed(type, values, { args, batchRows: 63 }));
+    }),
+    { ...settings, numRuns: 200 },
+  );
+});
+
 test.each([
   ['DOUBLE', [0.1, 1 / 3], 'DOUBLE'],
   ['DOUBLE', [1e20, 3], 'FLOAT'],
