@@ -13,6 +13,14 @@ export interface Rewritten {
   readonly sql: string;
   /** The host must pick these from the columns that the statement gives. */
   readonly picks?: readonly Pick[] | undefined;
+  /** For a read of any number of rows that will not stream. */
+  readonly pages?: Pages | undefined;
+}
+
+/** A statement in two parts, so that it can run for one range of rows after another. */
+export interface Pages {
+  readonly select: string;
+  readonly where: string | undefined;
 }
 
 /**
@@ -42,7 +50,14 @@ export function plainRead(list: TokenList, mention: Mention, table: RuledTable):
   const hasAliases = items.some((item) => item !== '*' && item.alias !== item.name);
   const rest = openClauses(list, mention, table, hasAliases);
   if (rest === undefined || columns.includes(undefined)) return undefined;
-  return { sql: `${options} ${columns.join(', ')} ${from}${rest}` };
+  const select = `${options} ${columns.join(', ')} ${from}`;
+  const streams = items.every((item) =>
+    (item === '*' ? table.columns : [columnNamed(table, item.name)!]).every(({ mask }) => mask?.streams !== false),
+  );
+  const isUnbounded =
+    !clauseOf(list, block, 'ORDER') && !clauseOf(list, block, 'LIMIT') && !clauseOf(list, block, 'OFFSET');
+  const where = rest.slice(' WHERE '.length) || undefined;
+  return { sql: select + rest, pages: isUnbounded && !streams ? { select, where } : undefined };
 }
 
 export function sourceText({ partitions, hints }: Mention, { table }: RuledTable): string {

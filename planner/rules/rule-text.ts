@@ -1,7 +1,7 @@
 import { type SqlMode, tokenize } from '../../core/sql/lexer.js';
 import { quoteString, textLiteral } from '../../core/sql/quote.js';
 import { type Call, findCalls } from './find-calls.js';
-import { type Edit, TokenList } from './token-list.js';
+import { type Edit, type Span, TokenList } from './token-list.js';
 
 /** Only a plain string may follow these. */
 const BEFORE_PLAIN_STRING = /^(?:DATE|TIME|TIMESTAMP|COLLATE|USING|CHARSET|SET|N|->>?|_\w+)$/;
@@ -14,6 +14,17 @@ export class RuleText {
   constructor(text: string) {
     this.list = new TokenList(tokenize(text));
     this.calls = findCalls(this.list, 0);
+  }
+
+  /** Whether the results of these calls go only into others of them, as in `f(g(a), b + 1)`. */
+  isChainOf(routines: readonly Call[], span: Span = { start: 0, end: this.list.end }): boolean {
+    const [first] = routines.filter(({ index }) => index >= span.start && index < span.end);
+    if (!first) return true;
+    const open = first.index + (first.database === undefined ? 1 : 3);
+    if (first.index !== span.start || this.list.after(open) !== span.end) return false;
+    return this.list
+      .split({ start: open + 1, end: span.end - 1 })
+      .every((argument) => this.isChainOf(routines, argument));
   }
 
   /**

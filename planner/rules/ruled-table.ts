@@ -13,6 +13,8 @@ export interface ColumnMask {
   /** For a result column, in the form that streams. */
   readonly item: string;
   readonly callsRoutines: boolean;
+  /** False if the server computes something from the result of a routine. */
+  readonly streams: boolean;
 }
 
 /** A rule, made ready for one statement. */

@@ -19,10 +19,10 @@ export class Censor {
   rule: string | undefined;
 
   message(code: number, text: string): string {
-    if (this.rule === undefined || HARMLESS_CODES.has(code)) return text;
-    // A later line has the arguments of the call that failed.
+    if (this.rule === undefined) return text;
+    // Whatever its number, the error of a routine has the call's arguments on a later line.
     const [firstLine = ''] = text.split('\n', 1);
-    if (this.safeMessages.has(firstLine)) return firstLine;
+    if (this.safeMessages.has(firstLine) || (HARMLESS_CODES.has(code) && firstLine === text)) return firstLine;
     return `The text is withheld, since it could quote a value that the rule '${this.rule}' hides`;
   }
 

@@ -83,13 +83,18 @@ async function prepareMask(
     // The branch that is never taken gives the column's type and collation.
     const sql =
       isNull || given.collation === own.collation ? `IF(FALSE, ${name}, ${bound.sql})` : collated(bound.sql, own);
-    return { sql: isNull ? sql : unshared(sql, own, session), item: sql, callsRoutines: false };
+    return { sql: isNull ? sql : unshared(sql, own, session), item: sql, callsRoutines: false, streams: true };
   }
   context.safeMessages.add(misfit);
   const type = /^(?:enum|set)\(/i.test(column.type) ? parseType(column.type) : own.type;
   const item = `${directory.bind(fitHandle(`rule ${rule.name}`, { type, nullable: column.nullable, misfit }))}(${bound.sql})`;
   const keepsCollation = own.collation === (await session.routineCollation()) || own.type.name === 'JSON';
-  return { sql: unshared(keepsCollation ? item : collated(item, own), own, session), item, callsRoutines: true };
+  return {
+    sql: unshared(keepsCollation ? item : collated(item, own), own, session),
+    item,
+    callsRoutines: true,
+    streams: bound.streams,
+  };
 }
 
 /** For a column of a merged derived table, MySQL finds `a = UPPER(a)` always true: UPPER overwrites the one buffer. */
@@ -114,11 +119,7 @@ function surelyFits(given: Column, own: Column, nullable: boolean): boolean {
   return from.name === to.name && from.scale === to.scale && from.unsigned === to.unsigned && from.length <= to.length;
 }
 
-async function bindText(
-  context: RuleContext,
-  rule: RuleObject,
-  source: string,
-): Promise<{ sql: string; callsRoutines: boolean }> {
+async function bindText(context: RuleContext, rule: RuleObject, source: string): Promise<Omit<ColumnMask, 'item'>> {
   const { session, book, directory, findRoutine = storedFinder(directory) } = context;
   const text = new RuleText(source);
   const names = new Map<Call, string>();
@@ -136,7 +137,11 @@ async function bindText(
       throw unfit(rule, `'${labelOf(call)}' is no ${wanted}`);
     }
   }
-  return { sql: text.spell(session.sqlMode, names), callsRoutines: names.size > 0 };
+  return {
+    sql: text.spell(session.sqlMode, names),
+    callsRoutines: names.size > 0,
+    streams: text.isChainOf([...names.keys()]),
+  };
 }
 
 export function storedFinder(directory: RoutineDirectory): FindRoutine {

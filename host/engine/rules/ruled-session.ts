@@ -10,6 +10,7 @@ import type { RoutineStore } from '../catalog/routine-store.js';
 import type { GuardedSession } from '../routine-session.js';
 import { StatementSession } from '../statements/statement-session.js';
 import { Censor, withoutStatements } from './censor.js';
+import { readInPages } from './read-in-pages.js';
 import type { RuleBook } from './rule-book.js';
 import { RuleDirectory } from './rule-directory.js';
 import { claimRuleStatement } from './rule-statements.js';
@@ -113,11 +114,16 @@ export class RuledSession implements GuardedSession {
     if (!last && !(await this.#holds())) return this.#statements.run(sql, signal, onRowsRead);
     const admitted = last ?? (await this.#admit(sql));
     for (const { name } of admitted.applied) this.#options.book.count('uses', name);
-    const result = await this.#censoring(admitted, () => {
-      if (admitted.isClaimed) return this.#statements.run(admitted.sql, signal, onRowsRead);
+    const { session, store } = this.#options;
+    const run = (text: string): Promise<Result> => this.#statements.run(text, signal, onRowsRead);
+    const result = await this.#censoring(admitted, async () => {
+      const { pages, applied } = admitted;
+      const paged =
+        pages && (await readInPages({ session, catalog: store.catalog, table: applied[0]!.table, pages, run }));
+      if (admitted.isClaimed) return paged ?? run(admitted.sql);
       this.passed();
       signal.throwIfAborted();
-      return this.#options.session.query(admitted.sql);
+      return session.query(admitted.sql);
     });
     if (admitted.kind === 'warnings') return this.#censor.warnings(result);
     if (admitted.kind === 'processList') return withoutStatements(result);

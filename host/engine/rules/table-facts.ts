@@ -16,6 +16,8 @@ const PLAIN_ENGINES = new Set([
   'BLACKHOLE',
 ]);
 
+const ORDERED_TYPES = /^(?:(?:tiny|small|medium|big)?int|decimal|(?:var)?(?:char|binary)|date|datetime|uuid)\b/;
+
 export interface TableName {
   readonly database: string;
   readonly name: string;
@@ -52,6 +54,18 @@ export async function columnsOfTable(session: Session, catalog: Catalog, table: 
     .map(([, name = '', type = '', nullable, extra = '', generation = '']) => {
       return { name, type, nullable: nullable === 'YES', isInvisible: extra.includes('INVISIBLE'), generation };
     });
+}
+
+/** The primary key of an InnoDB table, if literals compare as its columns sort: an ENUM's and a TIMESTAMP's do not. */
+export async function pagingKey(session: Session, catalog: Catalog, table: TableName): Promise<string[]> {
+  const [[engine] = []] = await describeIn('TABLES', 'ENGINE', session, catalog, table);
+  const parts = await describeIn('STATISTICS', 'INDEX_NAME, SEQ_IN_INDEX, COLUMN_NAME', session, catalog, table);
+  const key = parts.filter(([index]) => index === 'PRIMARY').sort(([, a], [, b]) => Number(a) - Number(b));
+  const names = key.map(([, , name = '']) => name);
+  const columns = await columnsOfTable(session, catalog, table);
+  const isOrdered = (name: string): boolean =>
+    ORDERED_TYPES.test(columns.find((column) => column.name === name)?.type ?? '');
+  return engine === 'InnoDB' && names.every(isOrdered) ? names : [];
 }
 
 async function describeIn(

@@ -44,6 +44,25 @@ inShop(
       ]);
     });
 
+    test('SQL around a call is read in pages of one snapshot, with no temporary table', async () => {
+      await context.run(
+        'CREATE DATABASE paged',
+        `CREATE TABLE paged.t (a VARCHAR(4) CHARSET latin1, b INT, note VARCHAR(40), PRIMARY KEY (a, b))
+           SELECT ELT(1 + seq % 3, 'a', 'É', 'Z') AS a, seq AS b, CONCAT('${MARKER}', seq) AS note FROM ${numbersTo(32_000)}`,
+        ...['CREATE USER reader@localhost', 'GRANT SELECT ON paged.* TO reader@localhost'],
+        "CREATE RULE paged ON paged.t FOR reader SET note = CONCAT(PSEUDONYM(note), '@example.com')",
+      );
+      const reader = await context.logIn({ user: 'reader', database: 'paged' });
+      const notes = new Map();
+      let count = 0;
+      for await (const { b, note } of reader.connection.query('SELECT * FROM t WHERE b > 5').stream()) {
+        if (count++ === 0) await context.run("UPDATE paged.t SET a = '0' WHERE a = 'Z' ORDER BY b DESC LIMIT 1");
+        notes.set(b, note);
+      }
+      expect([count, notes.size, notes.get(77)]).toEqual([31_995, 31_995, `${pseudonym(`${MARKER}77`)}@example.com`]);
+      expect((await outcome(reader, 'SELECT @@autocommit')).rows).toEqual([['1']]);
+    });
+
     test('the time limit is for each batch, so it ends only a mask that hangs', async () => {
       await context.run(
         'CREATE DATABASE big',

@@ -126,6 +126,8 @@ inShop('an account under rules', (context) => {
       for (const next of [sql, 'SHOW WARNINGS', 'SHOW ERRORS', 'SET @a = 1', 'SHOW WARNINGS'])
         await outcome(analyst, next);
     }
+    await context.run("CREATE OR REPLACE FUNCTION picky(s TEXT) RETURNS TEXT LANGUAGE JS AS 'return session.sql(s)'");
+    expect(await outcome(analyst, 'SELECT b FROM notes')).toMatchObject({ message: withheld });
     await analyst.query('SELECT a FROM notes');
     expect((await outcome(analyst, 'SHOW WARNINGS')).rows[0]).toEqual(['Warning', '1292', withheld]);
     expect((await outcome(analyst, 'SELECT nothing FROM customers')).message).toContain("Unknown column 'nothing'");
