@@ -1,6 +1,8 @@
 import { defineConfig } from 'vitest/config';
 
-const SHARED = { pool: 'forks', testTimeout: 60_000, hookTimeout: 90_000 };
+// Tests of scripts run the v8 engine in their own process.
+const execArgv = ['--experimental-vm-modules', '--disable-warning=ExperimentalWarning'];
+const SHARED = { pool: 'forks', execArgv, testTimeout: 60_000, hookTimeout: 90_000 };
 const ONLY_ON_MYSQL = 'tests/mysql/*.test.ts';
 
 /** The suites that depend on the upstream's kind. They run in front of MariaDB with all others, and again of MySQL. */

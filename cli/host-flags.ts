@@ -61,6 +61,10 @@ export function addHostFlags(command: Command): Command {
     flag('--plugin-dir <DIR>', 'the folder of scripts and C libraries'),
     flag('--deploy <DIR>', 'deploy this folder at the start'),
     flag('--lua-engine <ENGINE>', 'wasmoon unless given').choices(['wasmoon', 'fengari']),
+    flag(
+      '--js-engine <ENGINE>',
+      'quickjs unless given; v8 is faster, but no sandbox: for trusted authors only',
+    ).choices(['quickjs', 'v8']),
     flag('--routine-timeout <SECONDS>', "the time limit of a statement's routines; 0 for none", secondsOrZero),
     flag('--routine-memory <MIB>', "the memory limit of a statement's routine", wholeNumber(1, 2000)),
     flag('--parallel-runners <N>', "runners that share one routine's work", wholeNumber(1, 4096)),

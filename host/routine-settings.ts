@@ -3,7 +3,7 @@ import { availableParallelism, tmpdir, totalmem } from 'node:os';
 import { resolve } from 'node:path';
 import type { Bytes } from '../core/budget.js';
 import { sqlError } from '../core/errors.js';
-import type { LuaEngineName } from '../procedures/language.js';
+import type { JsEngineName, LuaEngineName } from '../procedures/language.js';
 import type { PoolSettings } from './runner/runner-pool.js';
 
 export interface RoutineOptions {
@@ -11,6 +11,8 @@ export interface RoutineOptions {
   readonly pluginDir?: string | undefined;
   /** `wasmoon` unless given. */
   readonly luaEngine?: LuaEngineName | undefined;
+  /** `quickjs` unless given. `v8` is faster, and for trusted authors only: it is no security boundary. */
+  readonly jsEngine?: JsEngineName | undefined;
   /** The seconds that one statement's routines may run. 60 unless given; 0 is no limit. */
   readonly routineTimeout?: number | undefined;
   /** The MiB that one use of a routine may hold. 256 unless given. */
@@ -71,11 +73,12 @@ function demand(isValid: boolean, message: string): void {
 }
 
 export function routineSettings(options: RoutineOptions): PoolSettings {
-  const { pluginDir, luaEngine = 'wasmoon', routineTimeout = 60, routineMemory = 256 } = options;
+  const { pluginDir, luaEngine = 'wasmoon', jsEngine = 'quickjs', routineTimeout = 60, routineMemory = 256 } = options;
   const { maxRunners = defaultMaxRunners(), parallelRunners = Math.min(availableParallelism(), 16) } = options;
   const isFolder = pluginDir === undefined || statSync(pluginDir, { throwIfNoEntry: false })?.isDirectory() === true;
   demand(isFolder, `--plugin-dir must name a folder, and '${pluginDir}' is none`);
   demand(luaEngine === 'wasmoon' || luaEngine === 'fengari', '--lua-engine must be wasmoon or fengari');
+  demand(jsEngine === 'quickjs' || jsEngine === 'v8', '--js-engine must be quickjs, or v8 for trusted authors only');
   demand(routineTimeout >= 0, '--routine-timeout must be a number of seconds, or 0 for no limit');
   demand(routineMemory >= 1 && routineMemory <= 2000, '--routine-memory must be from 1 to 2000 MiB');
   demand(Number.isInteger(maxRunners) && maxRunners >= 1, '--max-runners must be a whole number, 1 or more');
@@ -86,6 +89,7 @@ export function routineSettings(options: RoutineOptions): PoolSettings {
   return {
     pluginDir: pluginDir === undefined ? undefined : resolve(pluginDir),
     luaEngine,
+    jsEngine,
     timeoutMs: routineTimeout * 1000,
     memoryBytes: Math.round(routineMemory * 2 ** 20),
     maxRunners,

@@ -1,4 +1,5 @@
 import type { CellWriter } from '../core/cell-writer.js';
+import type { RoutineDefinition } from '../procedures/language.js';
 import { answer, type SandboxHost } from '../procedures/sandbox/sandbox.js';
 import type { Linker } from './modules/linker.js';
 import { isRepeatable, serve } from './services/index.js';
@@ -7,6 +8,14 @@ import { faultOf } from './thrown.js';
 /** These only tell the host something, so a load that is skipped can make them again. */
 const TELLING = new Set(['note', 'warn', 'hooks', 'typedValues', 'independentGroups']);
 const MAX_TOLD = 1024;
+
+/** The kinds of call that guest/host.js makes. */
+export const HOST_CALLS = { request: 0, cell: 1, row: 2, compile: 3 } as const;
+
+export interface JsScript {
+  readonly definition: RoutineDefinition;
+  readonly linker: Linker;
+}
 
 export type Told = readonly [name: string, texts: readonly string[]];
 

@@ -1,8 +1,8 @@
 import type { SandboxHost } from '../procedures/sandbox/sandbox.js';
-import { confusedDriver, type QuickJsHeap, type Slot } from './quickjs-heap.js';
+import { HOST_CALLS } from './guest-requests.js';
+import type { QuickJsHeap, Slot } from './quickjs-heap.js';
 import { RowReader } from './row-reader.js';
-
-const [REQUEST, CELL, COMPILE] = [0, 1, 3];
+import { confusedDriver } from './thrown.js';
 
 /** Serves the calls that guest/host.js describes, for one use of a script. */
 export class HostCalls {
@@ -21,10 +21,10 @@ export class HostCalls {
     const heap = this.#heap;
     const kind = heap.smallInteger(first);
     const subject = first + 2;
-    if (kind === REQUEST) return this.host.request(heap.text(subject), heap.texts(first + 4));
-    if (kind === COMPILE) return heap.text(subject);
+    if (kind === HOST_CALLS.request) return this.host.request(heap.text(subject), heap.texts(first + 4));
+    if (kind === HOST_CALLS.compile) return heap.text(subject);
     const isPrepared = heap.smallInteger(first + 4) !== 0;
-    if (kind === CELL) {
+    if (kind === HOST_CALLS.cell) {
       if (!isPrepared && !heap.isCell(subject)) return false;
       heap.write(subject, this.host.nextCell());
       return true;

@@ -1,5 +1,5 @@
 import type { CellWriter } from '../core/cell-writer.js';
-import { EngineLimit } from '../procedures/sandbox/sandbox.js';
+import { confusedDriver } from './thrown.js';
 
 /*
  * QuickJS's structures on wasm32, in 32-bit words. package.json pins the build that they belong to.
@@ -169,8 +169,4 @@ export class QuickJsHeap {
   #pointer(word: number): number {
     return this.#words[word]! >>> 2;
   }
-}
-
-export function confusedDriver(): EngineLimit {
-  return new EngineLimit('it has changed a built-in that rowhook needs');
 }

@@ -1,10 +1,8 @@
 import type { QuickJSContext, QuickJSHandle } from 'quickjs-emscripten';
-import type { RoutineDefinition } from '../procedures/language.js';
 import type { MemoryImage } from '../procedures/sandbox/memory-image.js';
 import {
   type DriverArgument,
   type DriverEntry,
-  EngineLimit,
   MAIN_CHUNK,
   OutOfMemory,
   type Sandbox,
@@ -13,12 +11,12 @@ import {
 import { Spares } from '../procedures/sandbox/spares.js';
 import { encodeArguments } from './encode-arguments.js';
 import { readGuestFile, resolveGuestFile } from './guest-files.js';
-import { GuestRequests } from './guest-requests.js';
+import { GuestRequests, type JsScript } from './guest-requests.js';
 import { HostCalls } from './host-calls.js';
 import type { Linker } from './modules/linker.js';
 import type { Slot } from './quickjs-heap.js';
 import { QuickJsInstance } from './quickjs-instance.js';
-import { faultOf } from './thrown.js';
+import { faultOf, leftPromise, unsettledTopLevel, unshowable } from './thrown.js';
 import { keepWarmStart, LOAD_STEPS, type LoadStep, warmStartOf } from './warm-starts.js';
 
 /** The module that imports what the script does, ahead of it. */
@@ -31,11 +29,6 @@ const KEPT_GROWTH_BYTES = 16 << 20;
 const spares = new Spares<QuickJsSandbox>();
 /** For a script whose imports read the clock or draw random numbers, and so must run anew: its CommonJS files. */
 const unrepeatable = new WeakMap<Linker, readonly string[]>();
-
-export interface JsScript {
-  readonly definition: RoutineDefinition;
-  readonly linker: Linker;
-}
 
 interface Use extends JsScript {
   readonly requests: GuestRequests;
@@ -148,7 +141,7 @@ class QuickJsSandbox implements Sandbox {
     const result = this.#valueOf(context.evalCode(code, name, { type: 'module' }), 'load');
     context.runtime.executePendingJobs();
     const state = context.getPromiseState(result);
-    if (state.type === 'pending') throw new EngineLimit('its top level waits for a promise that never settles');
+    if (state.type === 'pending') throw unsettledTopLevel();
     return state.type === 'rejected' ? this.#report(state.error, 'load') : state.value;
   }
 
@@ -156,7 +149,7 @@ class QuickJsSandbox implements Sandbox {
     this.#isIdle = false;
     const result = this.#guarded(work);
     if (this.#context.runtime.hasPendingJob()) {
-      throw new EngineLimit('it left a promise to settle later, but routines are synchronous');
+      throw leftPromise();
     }
     this.#isIdle = true;
     return result;
@@ -192,7 +185,7 @@ class QuickJsSandbox implements Sandbox {
   #report(thrown: QuickJSHandle, phase: 'load' | 'run'): never {
     this.#check();
     const described = this.#context.callMethod(this.#driver, 'describe', [thrown]);
-    if (described.error) throw new EngineLimit('it threw something that cannot be shown');
+    if (described.error) throw unshowable();
     const { heap } = this.#instance;
     throw faultOf(heap.texts(heap.slotAt(described.value.value)), phase);
   }

@@ -51,9 +51,13 @@ export interface Library extends Pick<RoutineDefinition, 'name' | 'language' | '
 
 export type LuaEngineName = 'wasmoon' | 'fengari';
 
+export type JsEngineName = 'quickjs' | 'v8';
+
 export interface RoutineSettings {
   readonly pluginDir: string | undefined;
   readonly luaEngine: LuaEngineName;
+  /** `v8` needs a process that was started with `--experimental-vm-modules`. */
+  readonly jsEngine: JsEngineName;
   /** What one use of a routine may hold. */
   readonly memoryBytes: number;
   readonly allowSuspiciousUdfs: boolean;

@@ -52,7 +52,8 @@ export class RunnerProcess {
     const entry = createRequire(import.meta.url).resolve('#dist/host/runner/main.js');
     // The heap's own limit lies above the watchdog's, which gives the better error. A small nursery keeps memory flat.
     const heapFlags = [`--max-old-space-size=${Math.ceil((2 * maxResidentBytes) / MIB)}`, '--max-semi-space-size=4'];
-    this.#child = spawn(process.execPath, [...heapFlags, entry, JSON.stringify(orders)], {
+    const engineFlags = settings.jsEngine === 'v8' ? ['--experimental-vm-modules'] : [];
+    this.#child = spawn(process.execPath, [...heapFlags, ...engineFlags, entry, JSON.stringify(orders)], {
       stdio: ['ignore', 'ignore', 'ignore', 'pipe', 'pipe'],
       env: Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('ROWHOOK_'))),
       // In a group of its own, so that Ctrl-C on a terminal reaches only the host.

@@ -1,4 +1,4 @@
-// Calls to the host. The files of this folder run inside QuickJS.
+// Calls to the host. The files of this folder run inside the script's engine.
 
 /**
  * `host(REQUEST, name, texts)`, `host(CELL, value, isPrepared)` and `host(ROW, row, isPrepared, layout)`. The last two

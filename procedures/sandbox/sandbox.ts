@@ -10,7 +10,7 @@ import type { SourceFolder } from './source-folder.js';
  */
 export interface Sandbox {
   /** Compiles the script and runs its top level. Unless it is a scalar function, it makes the request `hooks`. */
-  load(): void;
+  load(): void | Promise<void>;
   /**
    * Runs one of the driver's entry points, and returns whether its result was true. What the host throws ends the
    * call and comes out of it: the script cannot catch it. After any exception the sandbox can only be closed.

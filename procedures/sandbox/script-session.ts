@@ -51,7 +51,11 @@ export class ScriptSession implements SandboxHost {
   /** Opens the sandbox and runs the script's top level. */
   async load(program: Program): Promise<void> {
     this.#sandbox = await program.open(this);
-    this.#enter((sandbox) => sandbox.load());
+    try {
+      await this.#sandbox.load();
+    } catch (error) {
+      throw this.#ending(error);
+    }
   }
 
   call(entry: DriverEntry, ...args: DriverArgument[]): boolean {
@@ -123,12 +127,13 @@ export class ScriptSession implements SandboxHost {
     try {
       return work(this.#sandbox);
     } catch (error) {
-      this.close();
-      throw this.#explained(error);
+      throw this.#ending(error);
     }
   }
 
-  #explained(error: unknown): unknown {
+  /** Closes the sandbox, and words the error. */
+  #ending(error: unknown): unknown {
+    this.close();
     if (error instanceof ScriptFault) return this.script.errorOf(error);
     if (error instanceof OutOfMemory) {
       const limit = `the limit is ${Math.round(this.#memoryBytes / 2 ** 20)} MiB (--routine-memory)`;

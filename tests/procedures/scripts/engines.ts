@@ -14,7 +14,7 @@ export function columnsOf(types) {
 
 /** Drives scripts through the `Language` interface, with no host. A source is a string or `{ lua, js }`. */
 function engineOf(name) {
-  const isLua = name !== 'quickjs';
+  const isLua = LUA_ENGINES.includes(name);
   const pick = (choice) => (typeof choice === 'string' ? choice : choice[isLua ? 'lua' : 'js']);
   const messages = [];
   const diagnostics = {
@@ -29,7 +29,13 @@ function engineOf(name) {
       ...{ parameters: params && columnsOf(params), returns: parseType(returns), deterministic: false, comment: '' },
       ...more,
     };
-    const settings = { pluginDir, luaEngine: name, memoryBytes: memory * 2 ** 20, allowSuspiciousUdfs: false };
+    const settings = {
+      pluginDir,
+      luaEngine: name,
+      jsEngine: name,
+      memoryBytes: memory * 2 ** 20,
+      allowSuspiciousUdfs: false,
+    };
     return (isLua ? luaLanguage : javascriptLanguage).load(definition, settings);
   }
 
@@ -100,7 +106,7 @@ function engineOf(name) {
 }
 
 export const LUA_ENGINES = ['wasmoon', 'fengari'];
-export const JS_ENGINES = ['quickjs'];
+export const JS_ENGINES = ['quickjs', 'v8'];
 export const ENGINES = [...LUA_ENGINES, ...JS_ENGINES];
 
 /** The code and the message of the error that must come. */

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { startHost } from '../../support/hosts.js';
-import { ENGINES } from './engines.js';
+import { ENGINES, LUA_ENGINES } from './engines.js';
 
 const LOOPS = [
   { lua: 'while true do end', js: 'for (;;);' },
@@ -37,14 +37,14 @@ const FAULTS = [
 ];
 
 for (const engine of ENGINES) {
-  const isLua = engine !== 'quickjs';
+  const isLua = LUA_ENGINES.includes(engine);
   const pick = (source) => source[isLua ? 'lua' : 'js'];
   const language = `LANGUAGE ${isLua ? 'LUA' : 'JAVASCRIPT'}`;
 
   function withHost(options) {
     const context = {};
     beforeAll(async () =>
-      Object.assign(context, await startHost({ luaEngine: isLua ? engine : undefined, ...options })),
+      Object.assign(context, await startHost({ [isLua ? 'luaEngine' : 'jsEngine']: engine, ...options })),
     );
     afterAll(() => context.stop());
     const create = (name, body) =>

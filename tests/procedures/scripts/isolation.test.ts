@@ -107,8 +107,8 @@ eachEngine('the sandbox', ({ name, scalar, procedure, startFunction, pick, isLua
     expect(await scalar(source)).toEqual(['1000']);
   });
 
-  // fengari has no cap of its own: the tests through the host cover it.
-  if (name === 'fengari') return;
+  // Only the runner process has a cap for these: the tests through the host cover it.
+  if (name === 'fengari' || name === 'v8') return;
 
   test.each([
     [

@@ -39,6 +39,8 @@ eachEngine(
       ["import { name } from 'dual/x/deep'; return name", 'deep'],
       ["import * as old from '@scope/old'; return old.all.join()", 'commonjs,1,nested,'],
       ["import rates from './rates.json' with { type: 'json' }; return rates.eur", '1.1'],
+      ["const { cents } = await import('./lib/money')\nexport default () => cents(4)", '400'],
+      ["Promise.reject(new Error('unheard'))\nexport default () => 1", '1'],
       ["import { cents } from './lib/money.js'; return cents(2)", '200'],
       ["import { cents } from './lib/money'\nconst three = cents(3)\nexport default () => three", '300'],
     ])('%s', async (body, expected) => {

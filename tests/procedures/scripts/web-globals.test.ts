@@ -40,6 +40,15 @@ eachEngine(
       expect(await scalar(body)).toEqual(['en-USUTC']);
     });
 
+    test('leave a toLocale method with no arguments as QuickJS has it', async () => {
+      const body = `const day = ${WHEN}
+        return [day, day.toLocaleString(), day.toLocaleDateString(), day.toLocaleTimeString(), (1234.5).toLocaleString(),
+          ['b', 'ä', 'B', 'ab', 'a'].sort((a, b) => a.localeCompare(b))].join('|')`;
+      expect(await scalar(body)).toEqual([
+        'Sun Mar 31 2024 01:00:00 GMT+0000|03/31/2024, 01:00:00 AM|03/31/2024|01:00:00 AM|1234.5|B,a,ab,b,ä',
+      ]);
+    });
+
     test("give way to a script's own variables", async () => {
       const body = 'const URL = 1, Decimal = 2; let crypto = 3; var Intl = 4; return URL + Decimal + crypto + Intl';
       expect(await scalar(body)).toEqual(['10']);
