@@ -107,6 +107,17 @@ export const RATIO_CASES = [
     ours: statement('host', sql),
     theirs: statement('serial', sql),
   })),
+  ...[
+    ['distance', 'Edit distance', "js_distance(email, 'someone.else@example.org')"],
+    ['hash', 'Hashing', 'js_hash(email)'],
+  ].map(([name, work, call]) => ({
+    name: `v8-${name}`,
+    work: `${work}, \`--js-engine v8\` (trusted authors only)`,
+    against: 'QuickJS',
+    times: 0.2,
+    ours: statement('v8', `SELECT ${call} FROM sales LIMIT 100000`),
+    theirs: statement('host', `SELECT ${call} FROM sales LIMIT 100000`),
+  })),
   {
     name: 'relay-point',
     work: 'Pass-through, `oltp_point_select`, per statement',

@@ -62,7 +62,7 @@ export class Rig {
     return startListener([...node, ROWHOOK, ...serve, ...flags], port);
   }
 
-  /** `server`, `host`, `fengari`, `serial`, `embedded` or `pipe`, started at the first call. */
+  /** `server`, `host`, `fengari`, `v8`, `serial`, `embedded` or `pipe`, started at the first call. */
   async listener(name) {
     if (name === 'server') return this.server;
     if (!this.#started.has(name)) this.#started.set(name, await this.#startNamed(name));
@@ -72,6 +72,7 @@ export class Rig {
   async #startNamed(name) {
     if (name === 'host') return this.startHost();
     if (name === 'fengari') return this.startHost(['--upstream', this.server.url, '--lua-engine', 'fengari']);
+    if (name === 'v8') return this.startHost(['--upstream', this.server.url, '--js-engine', 'v8']);
     if (name === 'serial') return this.startHost(['--upstream', this.server.url, '--parallel-runners', '1']);
     if (name === 'pipe') {
       const port = await freePort();

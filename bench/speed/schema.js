@@ -32,6 +32,23 @@ const MEASURED_ROUTINES = [
   'CREATE FUNCTION lua_scalar(id INT) RETURNS INT DETERMINISTIC LANGUAGE LUA AS $$ return id * 31 % 1000 $$',
   'CREATE FUNCTION js_scalar(id INT) RETURNS INT DETERMINISTIC LANGUAGE JAVASCRIPT AS $$ return id * 31 % 1000 $$',
   "CREATE FUNCTION c_scalar RETURNS INTEGER SONAME 'scalar.so'",
+  `CREATE FUNCTION js_distance(a TEXT, b TEXT) RETURNS INT DETERMINISTIC LANGUAGE JAVASCRIPT AS $$
+     const row = Array.from({ length: b.length + 1 }, (_, j) => j)
+     for (let i = 0; i < a.length; i++) {
+       let corner = row[0]++
+       for (let j = 0; j < b.length; j++) {
+         const cost = Math.min(row[j] + 1, row[j + 1] + 1, corner + (a[i] === b[j] ? 0 : 1))
+         corner = row[j + 1]
+         row[j + 1] = cost
+       }
+     }
+     return row[b.length] $$`,
+  `CREATE FUNCTION js_hash(text TEXT) RETURNS INT DETERMINISTIC LANGUAGE JAVASCRIPT AS $$
+     let hash = 0x811c9dc5
+     for (let round = 0; round < 16; round++) {
+       for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 16777619)
+     }
+     return hash $$`,
   `CREATE PROCEDURE lua_mask LANGUAGE LUA AS $$
      function row(ctx, r)
        local email = r.email

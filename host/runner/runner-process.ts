@@ -42,11 +42,14 @@ export class RunnerProcess {
   /** Its start and the imports of languages that are not done yet. */
   #preparations = 0;
   #preparedAt = 0;
+  /** Node 20 never frees the modules of a `node:vm` context, so its memory is checked after each statement. */
+  readonly #wearsQuickly: boolean;
   #owesReset = false;
   #putOffResets = 0;
   #death: Error | undefined;
 
   constructor(settings: RoutineSettings) {
+    this.#wearsQuickly = settings.jsEngine === 'v8';
     const maxResidentBytes = 2 * settings.memoryBytes + OVERHEAD_BYTES;
     const orders: RunnerOrders = { settings, maxResidentBytes, hostPid: process.pid };
     const entry = createRequire(import.meta.url).resolve('#dist/host/runner/main.js');
@@ -142,7 +145,7 @@ export class RunnerProcess {
   /** Has the reset travel with the next statement's first request. False if it must be sent now. */
   putOffReset(): boolean {
     this.#putOffResets = (this.#putOffResets + 1) % MAX_PUT_OFF_RESETS;
-    if (this.#putOffResets === 0 || this.current) return false;
+    if (this.#putOffResets === 0 || this.current || this.#wearsQuickly) return false;
     this.#owesReset = true;
     return true;
   }

@@ -2,14 +2,14 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
-import { scratchFolder } from '../../support/scratch.js';
+import { scratchFolder, writeFiles } from '../../support/scratch.js';
 import { eachEngine } from './engines.js';
 
 const folder = scratchFolder();
+mkdirSync(join(folder, 'node_modules'));
+symlinkSync(resolve('.'), join(folder, 'node_modules/rowhook'));
 
 test('the declarations check a JavaScript routine that has rowhook installed beside it', () => {
-  mkdirSync(join(folder, 'node_modules'));
-  symlinkSync(resolve('.'), join(folder, 'node_modules/rowhook'));
   const source = `/** @type {import('rowhook/routine').RowHook} */
     export function row(ctx, r) { ctx.emit(r); console.log(once('a', (key) => key.length).toFixed()) }
     /** @type {import('rowhook/routine').AddHook<number[], [number]>} */
@@ -23,6 +23,23 @@ test('the declarations check a JavaScript routine that has rowhook installed bes
     encoding: 'utf8',
   });
   expect(stdout.trim().split('\n')).toEqual([expect.stringMatching(/^routine.mjs\(6,.*'emitt' does not exist/)]);
+});
+
+test('rowhook/types has the globals of a routine in TypeScript, and none of Node', () => {
+  const project = writeFiles(join(folder, 'typed'), {
+    'tsconfig.json': {
+      compilerOptions: { strict: true, noEmit: true, module: 'nodenext', lib: ['es2023'], types: ['rowhook/types'] },
+    },
+    'routine.mts': `import { createHash } from 'node:crypto'
+      import type { TypedRowHook } from 'rowhook/routine'
+      export const row: TypedRowHook<{ price: Decimal; site: string }> = (ctx, r) => {
+        const query = new URL(r.site).searchParams.get('q') ?? ctx.columns[0].originalName ?? atob('')
+        ctx.emit([r.price.times(Decimal('1.2')).round(2), createHash('md5').update(new TextEncoder().encode(query)).digest('hex')])
+        ctx.emit([r.price * 2, process.pid])
+      }`,
+  });
+  const { stdout } = spawnSync(resolve('node_modules/.bin/tsc'), { cwd: project, encoding: 'utf8' });
+  expect(stdout.match(/^\S+/gm)).toEqual(['routine.mts(6,19):', 'routine.mts(6,32):']);
 });
 
 eachEngine('the editor types', ({ procedure, messages, isLua }) => {
