@@ -4,6 +4,8 @@ import type { Result } from './result.js';
 import type { SqlMode } from './sql/lexer.js';
 import type { SqlType } from './sql-type.js';
 
+export type Flavor = 'mariadb' | 'mysql' | 'embedded';
+
 /** A database: a real server, or the embedded one. */
 export interface Backend {
   readonly kind: 'upstream' | 'embedded';
@@ -17,7 +19,7 @@ export interface Backend {
  * `SqlError`. No method but `query` commits, or changes `LAST_INSERT_ID()`.
  */
 export interface Session {
-  readonly flavor: 'mariadb' | 'mysql' | 'embedded';
+  readonly flavor: Flavor;
   readonly serverVersion: string;
   /** How the next statement is split into tokens. */
   readonly sqlMode: SqlMode;
@@ -25,17 +27,12 @@ export interface Session {
   readonly autocommit: boolean;
 
   /** Runs one statement. Text arrives as UTF-8, whatever the character sets of the connection. */
-  query(sql: string): Promise<Result>;
+  query(sql: string, options?: QueryOptions): Promise<Result>;
   /** The columns of a SELECT, with their real collations, without running it. */
   describe(select: string): Promise<Column[]>;
   /** `sql_select_limit`, or undefined when it is not set. */
   selectLimit(): Promise<number | undefined>;
-  /** The collation of text that a routine has made. */
-  routineCollation(): Promise<string>;
-  /** Whether the SQL mode has ONLY_FULL_GROUP_BY, and the database heeds it. */
-  checksGrouping(): Promise<boolean>;
-  /** Takes ONLY_FULL_GROUP_BY out of the SQL mode, until the function that it gives is called. That one never throws. */
-  suspendGroupingCheck(): Promise<() => Promise<void>>;
+  currentSettings(): Promise<SessionSettings>;
   /**
    * Makes rows that the host holds readable by this session's SQL. `batches` may be read again until they are dropped,
    * which does not use the session. `key` names a column of distinct integers.
@@ -47,8 +44,8 @@ export interface Session {
   sortKeys(texts: readonly string[], collation: string): Promise<Buffer[]>;
   /** Whether the collation ignores spaces at the end of a text. */
   padsSpaces(collation: string): boolean;
-  /** `table` is SQL text, such as `` shop.`order` ``. */
-  tableFacts(table: string): Promise<TableFacts>;
+  /** `table` is SQL text, such as `` shop.`order` ``. False only if it, or a table under it, is known to be unable to. */
+  canRollBack(table: string): Promise<boolean>;
   /**
    * Makes `ROWHOOK_CALLBACK(id, key)` an expression of `type` in this session's SQL. Only the embedded database has it.
    * `answer` gets the key's bytes, and gives the value as the text protocol prints it; both are latin1 strings. It may
@@ -74,8 +71,15 @@ export interface StagedRows {
   drop(): Promise<void>;
 }
 
-export interface TableFacts {
-  /** Empty for a view, and for a table that has none. */
-  readonly primaryKey: readonly string[];
-  readonly isTransactional: boolean;
+export interface QueryOptions {
+  /** Not as a prepared statement, which is quicker and keeps all digits of a FLOAT. */
+  readonly isUnprepared?: boolean | undefined;
+}
+
+export interface SessionSettings {
+  readonly sqlModes: readonly string[];
+  readonly connectionCollation: string;
+  /** Of text that a routine has made. */
+  readonly routineCollation: string;
+  readonly maxAllowedPacket: number;
 }

@@ -6,6 +6,8 @@ export interface Column {
   readonly nullable: boolean;
   /** Of a text column, such as `utf8mb4_general_ci`. Only `Session.describe` is sure to report it. */
   readonly collation?: string | undefined;
+  /** MySQL prints a floating-point minus zero as `-0`, and MariaDB as `0`. */
+  readonly printsMinusZero?: boolean | undefined;
   /** Absent for an expression. */
   readonly origin?: ColumnOrigin | undefined;
 }

@@ -20,9 +20,11 @@ type CellEncoder = (row: number, data: Buffer, at: number) => number;
 
 export function writeTextRows(out: PacketWriter, batch: Batch, columns: readonly Column[], charset: Charset): void {
   const vectors = batch.vectors.map((vector, index) => {
-    const { type } = columns[index]!;
+    const { type, printsMinusZero } = columns[index]!;
     if (vector.kind === 'bytes') return inCharset(vector, type, charset);
-    return vector.kind === 'int' && !type.zerofill && type.name !== 'YEAR' ? vector : printed(vector, type);
+    return vector.kind === 'int' && !type.zerofill && type.name !== 'YEAR'
+      ? vector
+      : printed(vector, type, printsMinusZero);
   });
   const data = reserveFor(out, { rows: batch.rows, vectors });
   const copiers = vectors.map(() => new ByteCopier());
@@ -124,10 +126,11 @@ function putDigits(vector: IntVector, row: number, unsigned: boolean, data: Buff
   return start + 1 + size;
 }
 
-function printed(vector: Vector, type: SqlType): Vector {
+function printed(vector: Vector, type: SqlType, printsMinusZero = false): Vector {
   const builder = new VectorBuilder('bytes', vector.nulls.length);
   for (let row = 0; row < vector.nulls.length; row++) {
-    const text = textAt(vector, row, type);
+    const isMinusZero = printsMinusZero && vector.kind === 'double' && Object.is(vector.values[row], -0);
+    const text = isMinusZero ? `-${textAt(vector, row, type)}` : textAt(vector, row, type);
     if (text === null) builder.addNull();
     else {
       const data = builder.reserve(text.length);

@@ -1,4 +1,4 @@
-import type { Callback, Session, StagedRows, TableFacts } from '../../core/backend.js';
+import type { Callback, Session, SessionSettings, StagedRows } from '../../core/backend.js';
 import type { Batch } from '../../core/batch.js';
 import type { Column } from '../../core/column.js';
 import { type SqlError, sqlError, toSqlError } from '../../core/errors.js';
@@ -7,7 +7,6 @@ import type { SqlMode } from '../../core/sql/lexer.js';
 import { familyOf, type SqlType } from '../../core/sql-type.js';
 import { storable } from './compile/functions/callback.js';
 import type { EngineConnection } from './duckdb/engine-connection.js';
-import { primaryKey } from './schema/definitions.js';
 import { type SessionOptions, SessionState, type SharedState } from './session-state.js';
 import { stageRows } from './stage.js';
 import { Statement } from './statement.js';
@@ -106,16 +105,16 @@ export class EmbeddedSession implements Session {
     return selectLimit(new Statement(this.#state));
   }
 
-  async routineCollation(): Promise<string> {
-    return String(this.#state.variables.get('collation_connection'));
-  }
-
-  async checksGrouping(): Promise<boolean> {
-    return false;
-  }
-
-  async suspendGroupingCheck(): Promise<() => Promise<void>> {
-    return async () => {};
+  async currentSettings(): Promise<SessionSettings> {
+    const { variables } = this.#state;
+    const collation = String(variables.get('collation_connection'));
+    const sqlModes = String(variables.get('sql_mode')).split(',');
+    return {
+      sqlModes,
+      connectionCollation: collation,
+      routineCollation: collation,
+      maxAllowedPacket: Number.POSITIVE_INFINITY,
+    };
   }
 
   async stage(columns: readonly Column[], batches: Iterable<Batch>): Promise<StagedRows> {
@@ -153,9 +152,8 @@ export class EmbeddedSession implements Session {
     return collation !== 'binary' && padsSpaces(nearestCollation(collation));
   }
 
-  async tableFacts(table: string): Promise<TableFacts> {
-    const found = this.#state.require(this.#state.qualify(this.#parser(table).tableName()));
-    return { primaryKey: found.kind === 'table' ? primaryKey(found) : [], isTransactional: true };
+  async canRollBack(): Promise<boolean> {
+    return true;
   }
 
   addCallback(type: SqlType, answer: (key: string) => string | null): Callback {

@@ -6,6 +6,7 @@ export interface SessionVariables {
   readonly resultsCharset: string | null;
   /** As for a stored function, the database's. It must hold every character, so others stand in for a narrow one. */
   readonly routineCollation: string;
+  readonly connectionCollation: string;
   readonly sqlModes: readonly string[];
   readonly ansiQuotes: boolean;
   readonly noBackslashEscapes: boolean;
@@ -37,6 +38,7 @@ export function variablesOf(row: readonly Value[]): SessionVariables {
     resultsCharset: results || null,
     routineCollation:
       [databaseCollation, collation].find((name) => name?.startsWith('utf8mb4_')) ?? 'utf8mb4_general_ci',
+    connectionCollation: collation ?? 'utf8mb4_general_ci',
     sqlModes,
     ansiQuotes: sqlModes.includes('ANSI_QUOTES'),
     noBackslashEscapes: sqlModes.includes('NO_BACKSLASH_ESCAPES'),

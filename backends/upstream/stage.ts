@@ -44,10 +44,15 @@ export async function stage(
   const isFree = session.flavor === 'mariadb' && session.autocommit && !session.inTransaction;
   // InnoDB may be set to demand a key, or to make up one that would change LAST_INSERT_ID().
   const definitions = columns.map(
-    ({ name }, index) => `${quoteName(name)} ${types[index]} ${name === key && !isFree ? 'PRIMARY KEY' : 'NULL'}`,
+    ({ name }, index) => `${quoteName(name)} ${types[index]} ${name === key ? 'PRIMARY KEY' : 'NULL'}`,
   );
+  // With binlog_format = MIXED, MariaDB logs a temporary table and its rows, unless an unsafe statement has made it.
+  const nothing = columns.map(({ name }) => `NULL AS ${quoteName(name)}`).join(', ');
+  const unlogged = session.flavor === 'mariadb' ? ` SELECT ${nothing} FROM DUAL WHERE UUID() IS NULL` : '';
   try {
-    await session.run(`CREATE TEMPORARY TABLE ${from} (${definitions.join(', ')})${isFree ? ' ENGINE=MyISAM' : ''}`);
+    await session.run(
+      `CREATE TEMPORARY TABLE ${from} (${definitions.join(', ')})${isFree ? ' ENGINE=MyISAM' : ''}${unlogged}`,
+    );
   } catch (error) {
     if (isError(error, 'interrupted', 'timeout', 'networkRead')) throw error;
     const inlined = inline(maxBytes);

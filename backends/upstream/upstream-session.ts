@@ -1,4 +1,4 @@
-import type { Session, StagedRows, TableFacts } from '../../core/backend.js';
+import type { QueryOptions, Session, SessionSettings, StagedRows } from '../../core/backend.js';
 import type { Batch } from '../../core/batch.js';
 import { charsetNameOf, charsetOfCollationId, maxBytesOf, UTF8 } from '../../core/charset.js';
 import type { Column } from '../../core/column.js';
@@ -9,6 +9,7 @@ import { familyOf } from '../../core/sql-type.js';
 import { columnOf } from '../../protocol/column-definition.js';
 import { COMMAND, FIELD_TYPE, STATUS } from '../../protocol/constants.js';
 import { atomically } from './atomically.js';
+import { canRollBack } from './can-roll-back.js';
 import { groupKey, padsSpaces, sortKeys } from './collation-keys.js';
 import { CommandChannel } from './command-channel.js';
 import { ConnectionSettings } from './connection-settings.js';
@@ -16,12 +17,10 @@ import type { Agreement } from './log-in.js';
 import { mayChangeSettings } from './session-variables.js';
 import { stage } from './stage.js';
 import { StagedTables } from './staged-tables.js';
-import { tableFacts } from './table-facts.js';
 import type { UpstreamLink } from './upstream-link.js';
 import type { UpstreamServer } from './upstream-server.js';
 
 const DIAGNOSTICS = /^\s*show\s+(?:warnings|errors|count)\b/i;
-const FULL_GROUP_BY = 'ONLY_FULL_GROUP_BY';
 const ROW_KEYWORDS = new Set(['SELECT', 'WITH', 'VALUES', 'TABLE', '(']);
 
 /** A session on a connection that is logged in: our own, or one that is borrowed from a client between its commands. */
@@ -84,15 +83,15 @@ export class UpstreamSession implements Session {
     await this.settings.restoreResults();
   }
 
-  query(sql: string): Promise<Result> {
-    return this.staged.run(sql, (text) => this.#query(text));
+  query(sql: string, options: QueryOptions = {}): Promise<Result> {
+    return this.staged.run(sql, (text) => this.#query(text, options));
   }
 
-  async #query(sql: string): Promise<Result> {
+  async #query(sql: string, { isUnprepared }: QueryOptions): Promise<Result> {
     // On MySQL, any statement of ours would clear the warnings that this one asks for.
     if (this.flavor === 'mysql' && DIAGNOSTICS.test(sql)) return this.#channel.query(Buffer.from(sql));
     const bytes = await this.settings.encode(sql);
-    if (this.#isBetterPrepared(sql)) {
+    if (!isUnprepared && this.#isBetterPrepared(sql)) {
       await this.settings.switchResults('utf8mb4');
       return this.#channel.execute(bytes);
     }
@@ -180,20 +179,8 @@ export class UpstreamSession implements Session {
     return (await this.settings.read()).selectLimit;
   }
 
-  async routineCollation(): Promise<string> {
-    return (await this.settings.read()).routineCollation;
-  }
-
-  async checksGrouping(): Promise<boolean> {
-    return (await this.settings.read()).sqlModes.includes(FULL_GROUP_BY);
-  }
-
-  async suspendGroupingCheck(): Promise<() => Promise<void>> {
-    const { sqlModes } = await this.settings.read();
-    const setting = (modes: readonly string[]): string => `SET SESSION sql_mode = '${modes.join(',')}'`;
-    // On MySQL, ANSI brings it along. The other modes that ANSI stands for are in the list by name.
-    await this.run(setting(sqlModes.filter((mode) => mode !== FULL_GROUP_BY && mode !== 'ANSI')));
-    return () => this.cleanUp(setting(sqlModes));
+  currentSettings(): Promise<SessionSettings> {
+    return this.settings.read();
   }
 
   stage(columns: readonly Column[], batches: Iterable<Batch>, key?: string): Promise<StagedRows> {
@@ -212,8 +199,8 @@ export class UpstreamSession implements Session {
     return padsSpaces(collation);
   }
 
-  tableFacts(table: string): Promise<TableFacts> {
-    return tableFacts(this, table);
+  canRollBack(table: string): Promise<boolean> {
+    return canRollBack(this, table);
   }
 
   atomically<T>(work: () => Promise<T>): Promise<T> {

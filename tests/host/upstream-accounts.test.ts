@@ -64,7 +64,7 @@ describe.skipIf(!hasUpstream)('in front of a server', () => {
     expect(await codeOf(client, "CREATE PROCEDURE p LANGUAGE LUA AS FILE 'secret.lua'")).toBe(1142);
   });
 
-  test('an account with only SELECT streams at any size, and stages up to a limit', async () => {
+  test('an account with only SELECT has calls anywhere, and stages up to a limit', async () => {
     const client = await account('reader');
     expect((await rowsOf(client, 'SELECT inc(id), pad FROM big')).length).toBe(60_000);
     expect(
@@ -73,7 +73,10 @@ describe.skipIf(!hasUpstream)('in front of a server', () => {
     expect(
       await rowsOf(client, 'SELECT MAX(pad) = MIN(pad), COUNT(*) FROM big WHERE id <= 1000 AND inc(id) > 2'),
     ).toEqual([['1', '999']]);
-    await expect(client.query('SELECT pad FROM big WHERE inc(id) = 2')).rejects.toThrow(/CREATE TEMPORARY TABLES/);
+    expect(await rowsOf(client, 'SELECT id FROM big WHERE inc(id) = 2')).toEqual([['1']]);
+    await host.client.query("CREATE OR REPLACE PROCEDURE same LANGUAGE LUA AS ''");
+    const staged = 'SELECT COUNT(*) FROM (SELECT * FROM big PROCEDURE same()) AS staged';
+    await expect(client.query(staged)).rejects.toThrow(/CREATE TEMPORARY TABLES/);
     expect(await codeOf(client, 'SELECT inc(1) FROM mysql.user')).toBe(1142);
   });
 
@@ -115,10 +118,9 @@ describe.skipIf(!hasUpstream)('in front of a server', () => {
   test('conditions without calls run in the database, as EXPLAIN shows', async () => {
     const query = 'SELECT id FROM big WHERE inc(id) > 11 AND id BETWEEN 10 AND 12';
     expect((await host.rows(`EXPLAIN ${query}`)).map((row) => row.slice(1))).toEqual([
-      ['database', 'read', 'SELECT id AS rowhook_0 FROM big WHERE (id BETWEEN 10 AND 12)'],
+      ['database', 'collect', 'SELECT id AS rowhook_0 FROM big WHERE id BETWEEN 10 AND 12'],
       ['rowhook', 'call', 'inc(id)'],
-      ['database', 'stage', 'rowhook_stage_1 (rowhook_c1, rowhook_c2)'],
-      ['database', 'read', expect.stringContaining('FROM rowhook_stage_1 WHERE (rowhook_c1 > 11)')],
+      ['database', 'read', 'SELECT id FROM big WHERE id BETWEEN 10 AND 12 AND ANSWER_OF(inc(id)) > 11'],
     ]);
     let read = 0;
     await host.host.query(query, { onRowsRead: (count) => (read = count) });
@@ -131,8 +133,9 @@ describe.skipIf(!hasUpstream)('in front of a server', () => {
     const count = async (what) =>
       Number((await host.rows(`SHOW SESSION STATUS LIKE 'Com_${what}_${onMysql ? '' : 'temporary_'}table'`))[0][1]);
     await host.client.query('FLUSH STATUS');
-    await host.client.query('SELECT COUNT(*) FROM big WHERE id < 2000 AND inc(id) > 5');
-    expect(await codeOf(host.client, 'SELECT inc(id) + 9223372036854775807 FROM big WHERE id < 2000')).toBe(1690);
+    const staged = '(SELECT id FROM big WHERE id < 2000 PROCEDURE same()) AS staged';
+    await host.client.query(`SELECT COUNT(*) FROM ${staged}`);
+    expect(await codeOf(host.client, `SELECT inc(id) + 9223372036854775807 FROM ${staged}`)).toBe(1690);
     expect(await count('create')).toBeGreaterThan(1);
     expect(await count('drop')).toBe(await count('create'));
   });
@@ -173,9 +176,9 @@ describe.skipIf(!hasUpstream)('in front of a server', () => {
 
   test('UPDATE is refused where it could not be undone', async () => {
     await host.client.query('CREATE TABLE flat (id INT PRIMARY KEY) ENGINE=MyISAM');
-    await host.client.query('CREATE TABLE keyless (id INT)');
+    await host.client.query('CREATE VIEW over_flat AS SELECT * FROM flat');
     expect(await codeOf(host.client, 'UPDATE flat SET id = inc(id)')).toBe(1235);
-    expect(await codeOf(host.client, 'DELETE FROM keyless WHERE inc(id)')).toBe(1235);
+    expect(await codeOf(host.client, 'DELETE FROM over_flat WHERE inc(id)')).toBe(1235);
   });
 
   test('sql_safe_updates holds', async () => {

@@ -16,13 +16,8 @@ besideOracle('generated statements', (context) => {
         differences.push([sql, JSON.stringify(expected), JSON.stringify(actual)].join('\n'));
       }
     }
-    expect(
-      differences
-        .sort((a, b) => a.length - b.length)
-        .slice(0, 8)
-        .join('\n\n'),
-      `${differences.length} differ`,
-    ).toBe('');
+    const shortest = differences.sort((a, b) => a.length - b.length).slice(0, 8);
+    expect(differences.length, shortest.join('\n\n')).toBe(0);
     expect(rows).toBeGreaterThan(COUNT);
   });
 });

@@ -13,6 +13,9 @@ const IN_EVERY_LANGUAGE = [
   'SELECT SQRT(AVG(id)), AVG(id) * 1000000, ROUND(AVG(id), 2) * X_total(n) FROM t WHERE id <> 2',
   'SELECT AVG(id) * 1e0, X_inc(COUNT(*)) + 1 FROM t WHERE id <> 2',
   'SELECT g FROM t GROUP BY g HAVING AVG(id) > 4 OR X_total(n) > 4 ORDER BY g',
+  'SELECT g, AVG(d) * X_inc(COUNT(*)), X_half(AVG(id)) FROM t GROUP BY g',
+  'SELECT AVG(id) * X_total(n * 1000000) FROM t WHERE id <> 2',
+  'SELECT AVG(id) AS a FROM t WHERE id <> 2 HAVING a * X_total(id) * 1000000 > 165142000',
   'SELECT SUM(d / 7), AVG(d) FROM t WHERE X_inc(id) > 2',
   'SELECT id FROM t ORDER BY X_inc(n) DESC, id LIMIT 2, 3',
   'SELECT id, X_inc(n) AS n FROM t ORDER BY n, id',
@@ -67,7 +70,16 @@ const IN_EVERY_LANGUAGE = [
   "SELECT JSON_OBJECT('a', JSON_ARRAY(id), 'b', id > 1, 'c', UPPER(g), 'd', X_inc(id) * 2) FROM t ORDER BY id",
   "SELECT JSON_ARRAYAGG(JSON_OBJECT('a', id)) FROM t WHERE X_inc(id) < 4",
   'SELECT X_inc(id) FROM t ORDER BY id LIMIT 0',
+  'SELECT id, (SELECT X_inc(k) FROM u WHERE k = t.id AND part = 1) FROM t ORDER BY id',
+  'SELECT id, (SELECT MAX(k) FROM u WHERE k < X_inc(t.n)) FROM t ORDER BY id',
+  'SELECT id FROM t WHERE X_inc(id) IN (SELECT k FROM u WHERE part = t.id) ORDER BY id',
+  'SELECT id FROM t WHERE NOT EXISTS (SELECT 1 FROM u WHERE X_inc(k + t.n) = 7) ORDER BY id',
+  'SELECT id, k FROM t LEFT JOIN u ON X_inc(id) = k ORDER BY id, k',
+  'SELECT id, k FROM t RIGHT JOIN u ON X_inc(id + part) = k AND X_inc(n) > 0 ORDER BY k, part, id',
+  'WITH RECURSIVE r AS (SELECT 1 i UNION ALL SELECT X_inc(i) FROM r WHERE i < 30) SELECT * FROM r ORDER BY i',
+  'SELECT id FROM t WHERE size = X_inc(id % 3) ORDER BY id',
   'SELECT X_inc(missing) FROM t',
+  'SELECT id FROM t WHERE X_inc(missing) > 0',
   'SELECT X_inc(n) FROM missing',
   'SELECT id FROM t WHERE X_total(n) > 1',
   'SELECT X_inc(n) FROM t ORDER BY 2',
@@ -94,11 +106,14 @@ const IN_SCRIPTS = [
   'SELECT X_same_day(day) + INTERVAL 1 MONTH, X_same_sum(d / 7), X_same_sum(d) * 2 FROM t ORDER BY id',
   "SELECT id FROM t WHERE X_tag(g) = 'XNORTH ' ORDER BY id",
   'SELECT id FROM t WHERE X_tag(g) <> size ORDER BY id',
+  'SELECT id, X_inc(size), X_inc(size) * 2, X_inc(0x41) FROM t ORDER BY id',
   'SELECT X_inc(1, 2)',
 ];
 
 // The embedded database has one collation and no assignments in expressions, and computes a subquery in every branch.
 const UPSTREAM_ONLY = [
+  'SELECT @s := lua_inc(@s) AS s FROM t, (SELECT @s := 0) v',
+  'SELECT (SELECT SUM(t.id)) FROM t WHERE lua_inc(id) > 2',
   "SELECT id FROM t WHERE lua_tag(g) = UPPER(CONCAT('X', g) COLLATE utf8mb4_unicode_ci) ORDER BY id",
   'SELECT @r AS a, @r := @r + 1 AS b, @r AS c, js_inc(id) FROM t, (SELECT @r := 0) v WHERE id < 4',
   'SELECT @r := @r + 1 AS place, id FROM t, (SELECT @r := 0) v WHERE lua_inc(id) % 2 = 0',
@@ -124,38 +139,31 @@ const LIKE_A_BUILT_IN = [
     "SELECT X_total(id) AS s FROM t GROUP BY CONVERT(ELT(id, 'a', 'A', 'a ', 'ä', 'b', ' a', '') USING utf8mb4) ORDER BY MIN(id)",
     "SELECT SUM(id) AS s FROM t GROUP BY CONVERT(ELT(id, 'a', 'A', 'a ', 'ä', 'b', ' a', '') USING utf8mb4) ORDER BY MIN(id)",
   ],
-  [
-    'SELECT COUNT(*) AS c FROM (SELECT RAND() AS r, X_inc(id) FROM t, u HAVING r < 0.5) v WHERE r >= 0.5',
-    'SELECT 0 AS c',
-  ],
-  [
-    'SELECT SUM(c) AS a, SUM(c <> s) AS b FROM (SELECT COUNT(*) c, X_total(1) s FROM t, u GROUP BY FLOOR(RAND() * 3)) v',
-    'SELECT 40 AS a, 0 AS b',
-  ],
+  ['SELECT COUNT(*) AS c FROM (SELECT RAND() AS r FROM t, u LIMIT 99) v WHERE X_half(r) * 2 = r', 'SELECT 40 AS c'],
+  ...[
+    'SELECT id, F(n) OVER (PARTITION BY g) AS s FROM t ORDER BY id',
+    'SELECT id, F(n) OVER (ORDER BY n) AS s, F(id) OVER () AS a FROM t ORDER BY id',
+    'SELECT id, F(n) OVER (w ROWS BETWEEN 1 PRECEDING AND 2 FOLLOWING) AS s FROM t WINDOW w AS (ORDER BY id) ORDER BY id',
+    'SELECT id, F(id) OVER (PARTITION BY g ORDER BY id ROWS BETWEEN 2 PRECEDING AND 1 PRECEDING) AS s FROM t ORDER BY id',
+    'SELECT id, F(id) OVER (ORDER BY n DESC RANGE BETWEEN 2 PRECEDING AND CURRENT ROW) AS s FROM t ORDER BY id',
+    'SELECT g, F(COUNT(*)) OVER (ORDER BY g) AS s FROM t GROUP BY g ORDER BY g',
+    'SELECT g, n, F(id) AS s FROM t WHERE g > "" AND n >= 0 GROUP BY g, n WITH ROLLUP',
+    'SELECT id, (SELECT F(k) FROM u WHERE k <= t.n) AS s FROM t ORDER BY id',
+    'SELECT id FROM t WHERE id < (SELECT F(k + t.n) FROM u WHERE part = 2) ORDER BY id',
+  ].map((sql) => [
+    sql.replaceAll('F(', 'X_total('),
+    sql.replace(/F\((COUNT\(\*\)|[^)]*)\)( OVER \([^)]*\))?/g, 'COALESCE(SUM($1)$2, 0)'),
+  ]),
   ['SELECT COUNT(v) AS c FROM (SELECT IF(RAND() < 0.5, X_inc(id), X_inc(k)) AS v FROM t, u) v', 'SELECT 40 AS c'],
 ];
 
 const REFUSED = [
-  ['SELECT (SELECT lua_inc(k) FROM u WHERE k = t.id LIMIT 1) FROM t', 'correlated'],
-  ['SELECT id FROM t WHERE lua_inc(id) IN (SELECT k FROM u WHERE part = t.id)', 'correlated'],
-  ['SELECT (SELECT SUM(t.id)) FROM t WHERE lua_inc(id) > 2', 'outer query'],
-  ['SELECT -lua_inc(n) AS n, RANK() OVER (ORDER BY n) FROM t', 'both a column and an alias'],
-  ['SELECT lua_total(n) OVER () FROM t', 'window'],
-  ['SELECT g, lua_total(n) FROM t GROUP BY g WITH ROLLUP', 'ROLLUP'],
-  ['SELECT id FROM t LEFT JOIN u ON lua_inc(id) = k', 'outer join'],
-  ['SELECT id FROM t JOIN u ON lua_inc(id) = k RIGHT JOIN sink USING (id)', 'outer join'],
-  ['WITH RECURSIVE r AS (SELECT 1 i UNION ALL SELECT lua_inc(i) FROM r WHERE i < 3) SELECT * FROM r', 'recursive'],
-  ['SELECT @s := lua_inc(@s) FROM t', '@s'],
-  ['SELECT id FROM t WHERE size = lua_inc(id)', 'ENUM'],
-  ['SELECT SQL_CALC_FOUND_ROWS lua_inc(id) FROM t LIMIT 1', 'SQL_CALC_FOUND_ROWS'],
   ['CREATE VIEW v AS SELECT lua_inc(id) FROM t', 'a view'],
   ['CREATE TRIGGER g BEFORE INSERT ON t FOR EACH ROW SET NEW.n = lua_inc(NEW.n)', 'a trigger'],
   ['CREATE PROCEDURE p() BEGIN SELECT * FROM t PROCEDURE ANALYSE(); END', 'a stored procedure'],
-  ['CALL p(lua_inc(1))', 'CALL'],
   ["PREPARE s FROM 'SELECT lua_inc(1)'", 'PREPARE'],
-  ['UPDATE t JOIN u ON k = id SET n = lua_inc(k)', 'multi-table'],
-  ['UPDATE t SET n = 1, w = lua_inc(n)', 'same UPDATE'],
-  ['INSERT INTO t (id) VALUES (1) ON DUPLICATE KEY UPDATE n = lua_inc(n)', 'ON DUPLICATE KEY'],
+  ['SELECT lua_inc(ROW_COUNT())', 'ROW_COUNT'],
+  ['SELECT lua_total(DISTINCT n) OVER () FROM t', 'DISTINCT'],
 ];
 
 const inLanguages = (prefixes, cases) => prefixes.flatMap((prefix) => cases.map((sql) => sql.replaceAll('X_', prefix)));
@@ -172,15 +180,6 @@ besideOracle('queries', (context) => {
     ...WITH_EXAMPLE_LIBRARY,
     ...(context.backend === 'upstream' ? UPSTREAM_ONLY : []),
   ])('%s', (sql) => expectSame(sql));
-
-  test.each([
-    ...inLanguages(['c_', 'lua_'], ['SELECT g, AVG(d) * X_inc(COUNT(*)), X_half(AVG(id)) FROM t GROUP BY g']),
-    'SELECT AVG(id) * c_total(n * 1000000) FROM t WHERE id <> 2',
-    'SELECT AVG(id) AS a FROM t WHERE id <> 2 HAVING a * c_total(id) * 1000000 > 165142000',
-  ])('computes on all digits of an average, or refuses: %s', async (sql) => {
-    if (await context.roundsQuotients()) expect(await outcome(context.client, sql)).toMatchObject({ error: 1235 });
-    else await expectSame(sql);
-  });
 
   test.each(LIKE_A_BUILT_IN)('%s', async (sql, oracleSql) => {
     for (const ours of inLanguages(['c_', 'js_'], [sql])) await expectSame(ours, oracleSql);
@@ -199,13 +198,10 @@ besideOracle('queries', (context) => {
       'SELECT id FROM (SELECT *, lua_inc(id) FROM typed) v ORDER BY uid',
       'SELECT id FROM (SELECT * FROM typed WHERE lua_inc(id) > 0) v ORDER BY ip',
       'SELECT JSON_ARRAY(doc, words, lua_inc(id) * 2) FROM typed ORDER BY id',
-    ])
-      await expectSame(sql);
-    for (const sql of [
       'SELECT JSON_ARRAY(v.doc) FROM (SELECT *, lua_inc(id) FROM typed) v',
       'WITH a AS (SELECT * FROM t), b AS (SELECT size, lua_inc(id) FROM a) SELECT * FROM b ORDER BY size',
     ])
-      expect(await outcome(context.client, sql)).toMatchObject({ error: 1235 });
+      await expectSame(sql);
   });
 
   test.runIf(context.backend === 'upstream')('built-in aggregates stand beside ours under LOCK TABLES', async () => {

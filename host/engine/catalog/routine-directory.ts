@@ -84,16 +84,6 @@ export class RoutineDirectory {
     }
   }
 
-  /** The global function of this name. */
-  function(name: string): RoutineHandle | undefined {
-    return this.resolveFunction(name, undefined, undefined);
-  }
-
-  /** The global procedure of this name. */
-  procedure(name: string): Promise<RoutineHandle> {
-    return this.resolveProcedure(name, undefined, undefined);
-  }
-
   /** The language of `PROCEDURE LUA(…)` or `PROCEDURE JS(…)`. */
   fileLanguage(name: string): string | undefined {
     return FILE_LANGUAGES.get(name.toLowerCase());

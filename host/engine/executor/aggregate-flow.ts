@@ -1,13 +1,14 @@
 import { BATCH_BYTES, BATCH_ROWS, type Batch, batchBytes, type Vector } from '../../../core/batch.js';
 import { sqlError } from '../../../core/errors.js';
 import { pickCells, pickRows } from '../../../core/vector-builder.js';
+import type { Computation } from '../../../planner/plan/plan.js';
 import { AggregateFeeder } from './aggregate-feeder.js';
 import type { Execution } from './execution.js';
 import { CELL_BYTES, FirstRows } from './first-rows.js';
 import { sortRows } from './group-order.js';
 import { KeyTable } from './key-table.js';
 import { mapAhead, type Rows } from './rows.js';
-import { type CallPlan, type Operand, ScalarFlow } from './scalar-flow.js';
+import { type OperandColumn, ScalarFlow } from './scalar-flow.js';
 
 /** A group's entries in the two arrays of the merge sort. */
 const ORDER_BYTES = 8;
@@ -18,7 +19,8 @@ export interface AggregatePlan {
   readonly keys: readonly number[];
   /** Columns that the output takes from each group's first row. */
   readonly kept: readonly number[];
-  readonly calls: readonly (CallPlan & { readonly distinctOn?: readonly Operand[] | undefined })[];
+  readonly operands: readonly OperandColumn[];
+  readonly calls: readonly { readonly computation: Computation; readonly distinctOn: readonly number[] | undefined }[];
   /** Where the input also has one row per group with the database's own aggregates: these have 1 in `marker`. */
   readonly totals?: { readonly marker: number; readonly columns: readonly number[] } | undefined;
   /** `key` is an index into `keys`. */
@@ -27,14 +29,11 @@ export interface AggregatePlan {
 
 /** One row per group, with the kept columns, then the totals, then the results of the calls. */
 export async function aggregate(execution: Execution, input: Rows, plan: AggregatePlan): Promise<Rows> {
-  const flow = new ScalarFlow(execution.uses, input.columns);
+  const flow = new ScalarFlow(execution.uses, plan.operands);
   const isGrouped = plan.keys.length > 0;
-  const started = await Promise.all(plan.calls.map((call) => flow.start(call)));
-  const feeders = await Promise.all(
-    plan.calls.map(async ({ distinctOn }, index) => {
-      const keys = distinctOn && (await Promise.all(distinctOn.map((operand) => flow.compute(operand))));
-      return new AggregateFeeder(execution, started[index]!, isGrouped, keys);
-    }),
+  const started = await Promise.all(plan.calls.map(({ computation }) => flow.start(computation)));
+  const feeders = plan.calls.map(
+    ({ distinctOn }, index) => new AggregateFeeder(execution, started[index]!, { isInOrder: !isGrouped, distinctOn }),
   );
   const columnsAt = (indexes: readonly number[]) => indexes.map((index) => input.columns[index]!);
   const totalColumns = plan.totals?.columns ?? [];

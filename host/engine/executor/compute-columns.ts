@@ -1,24 +1,29 @@
 import { BATCH_BYTES, type Batch, batchBytes, vectorKindOf } from '../../../core/batch.js';
 import { sliceBatch } from '../../../core/vector-builder.js';
-import type { RoutineUses } from '../../runner/routine-uses.js';
 import { mapAhead, type Rows } from './rows.js';
-import { type Operand, ScalarFlow } from './scalar-flow.js';
+import type { Computed, Failures } from './scalar-flow.js';
 
 /** Strings may be far longer than the arguments that they come from, so calls begin with few rows and learn. */
 const FIRST_ROWS = 16;
 const MAX_GROWTH = 8;
 
-/** One output column per operand. */
-export async function computeColumns(uses: RoutineUses, input: Rows, operands: readonly Operand[]): Promise<Rows> {
-  const flow = new ScalarFlow(uses, input.columns);
-  const outputs = await Promise.all(operands.map((operand) => flow.compute(operand)));
+export interface ComputedBatch extends Batch {
+  readonly failures: Failures | undefined;
+}
+
+/** An output is a call, or an input column by its index. With `notesFailures` no single row ends the stream. */
+export function computeColumns(
+  input: Rows['batches'],
+  outputs: readonly (Computed | number)[],
+  notesFailures = false,
+): AsyncGenerator<ComputedBatch> {
   const makesStrings = outputs.some(
-    ({ column }, i) => typeof operands[i] !== 'number' && vectorKindOf(column.type) === 'bytes',
+    (output) => typeof output !== 'number' && vectorKindOf(output.column.type) === 'bytes',
   );
   let rowsPerCall = makesStrings ? FIRST_ROWS : Number.POSITIVE_INFINITY;
 
   async function* slices(): AsyncGenerator<Batch> {
-    for await (const batch of input.batches) {
+    for await (const batch of input) {
       for (let start = 0; start < batch.rows; ) {
         const end = Math.min(start + rowsPerCall, batch.rows);
         yield sliceBatch(batch, start, end);
@@ -26,15 +31,15 @@ export async function computeColumns(uses: RoutineUses, input: Rows, operands: r
       }
     }
   }
-  async function compute(slice: Batch): Promise<Batch> {
-    const batch = { rows: slice.rows, vectors: await Promise.all(outputs.map((output) => output.of(slice))) };
+  async function compute(slice: Batch): Promise<ComputedBatch> {
+    const failures: Failures | undefined = notesFailures ? new Map() : undefined;
+    const vectors = outputs.map((output) =>
+      typeof output === 'number' ? slice.vectors[output]! : output.of(slice, failures),
+    );
+    const batch = { rows: slice.rows, vectors: await Promise.all(vectors), failures };
     const fitting = Math.ceil((2 * BATCH_BYTES * batch.rows) / batchBytes(batch));
     if (makesStrings) rowsPerCall = Math.min(fitting, Math.max(rowsPerCall, MAX_GROWTH * batch.rows));
     return batch;
   }
-  async function* batches(): AsyncGenerator<Batch> {
-    yield* mapAhead(slices(), compute);
-    flow.end();
-  }
-  return { columns: outputs.map((output) => output.column), batches: batches() };
+  return mapAhead(slices(), compute);
 }

@@ -1,12 +1,13 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Session, StagedRows } from '../../../core/backend.js';
+import type { QueryOptions, Session, StagedRows } from '../../../core/backend.js';
 import { type Batch, batchBytes } from '../../../core/batch.js';
 import type { Account } from '../../../core/budget.js';
 import type { Column } from '../../../core/column.js';
-import { isError, toSqlError, type Warning } from '../../../core/errors.js';
-import { type OkResult, okResult, type Result, type RowsResult, readAll } from '../../../core/result.js';
+import { toSqlError, type Warning } from '../../../core/errors.js';
+import { type OkResult, type Result, type RowsResult, readAll } from '../../../core/result.js';
 import { BIGINT } from '../../../core/sql-type.js';
 import { VectorBuilder } from '../../../core/vector-builder.js';
+import { NO_LIMIT } from '../../../planner/plan/statement-forms.js';
 import { RoutineUses, type Runners } from '../../runner/routine-uses.js';
 import type { Rows } from './rows.js';
 import { Spool, type Spooled } from './spool.js';
@@ -15,17 +16,6 @@ const MAX_WARNINGS = 1024;
 const BREATHE_AFTER_MS = 10;
 /** The column of staged rows that holds their order. */
 export const SEQUENCE = 'rowhook_row';
-
-/** An explicit LIMIT, so that `sql_select_limit` cuts no step but the last. Every backend takes this figure. */
-export const NO_LIMIT = 'LIMIT 4611686018427387903';
-
-/** What ONLY_FULL_GROUP_BY raises. */
-export const GROUPING_ERRORS = [
-  'notGroupedBy',
-  'notAggregated',
-  'notGroupedInHaving',
-  'notSelectedForDistinct',
-] as const;
 
 export interface ExecutionOptions {
   readonly session: Session;
@@ -54,13 +44,13 @@ export class Execution {
   readonly spool: Spool;
   readonly warnings: Warning[] = [];
   readonly steps: Step[] = [];
-  /** The statement as a whole has passed ONLY_FULL_GROUP_BY, so its steps need not. */
-  isGroupingChecked = false;
+  /** What FOUND_ROWS() gives after SQL_CALC_FOUND_ROWS. */
+  foundRows: number | undefined;
   readonly #options: ExecutionOptions;
   readonly #staged: StagedRows[] = [];
+  readonly #cleanUps: (() => Promise<void>)[] = [];
   readonly #onAbort = (): void => this.uses.abort(toSqlError(this.signal.reason));
   #openResult: RowsResult | undefined;
-  #resumeGroupingCheck: (() => Promise<void>) | undefined;
   #closed: Promise<void> | undefined;
   #lastBreath = performance.now();
   #rowsRead = 0;
@@ -80,6 +70,10 @@ export class Execution {
     if (this.warnings.length < MAX_WARNINGS) this.warnings.push(warning);
   }
 
+  dropWarnings(code: number): void {
+    this.warnings.splice(0, this.warnings.length, ...this.warnings.filter((warning) => warning.code !== code));
+  }
+
   /** Notes a step for EXPLAIN. */
   record(place: Step['place'], action: string, detail: () => string): void {
     if (!this.isDryRun) return;
@@ -97,12 +91,7 @@ export class Execution {
   }
 
   describe(select: string): Promise<Column[]> {
-    return this.#askStep(() => this.session.describe(select));
-  }
-
-  /** A session variable, such as `sql_mode`. */
-  variable(name: string): Promise<string> {
-    return this.constant(`@@${name}`);
+    return this.#ask(() => this.session.describe(select));
   }
 
   /** The text of an expression that reads no table. */
@@ -110,34 +99,38 @@ export class Execution {
     return String((await this.#ask(async () => readAll(await this.session.query(`SELECT ${sql} LIMIT 1`))))[0]?.[0]);
   }
 
-  /** Starts a SELECT. With `described`, which is what `describe` said of it, the columns have their real collations. */
-  async read(select: string, described?: readonly Column[]): Promise<Rows> {
-    this.record('database', 'read', () => select);
-    if (this.isDryRun) return { columns: described ?? (await this.describe(select)), batches: [] };
-    const result = await this.#askStep(() => this.session.query(select));
-    if (result.kind === 'ok') return { columns: [], batches: [] };
-    const rows = this.#follow(result);
-    if (!described) return rows;
-    return { ...rows, columns: rows.columns.map((column, i) => ({ ...column, collation: described[i]?.collation })) };
+  /** Runs a statement of our own that gives no rows. It is sent also after an abort, so that it can clean up. */
+  async command(sql: string): Promise<void> {
+    await this.session.query(sql);
   }
 
-  /** One row of constants, which a dry run needs too. */
-  async evaluate(expressions: readonly string[]): Promise<{ columns: readonly Column[]; row: Batch }> {
-    const items = expressions.map((expression, index) => `${expression} AS c${index}`);
-    const result = await this.#ask(() => this.session.query(`SELECT ${items.join(', ')} LIMIT 1`));
-    const rows = result.kind === 'rows' ? this.#follow(result) : { columns: [], batches: [] };
-    const [row = { rows: 0, vectors: [] }] = await this.keep(rows);
-    return { columns: rows.columns, row };
+  /** `cleanUp` runs when the statement has ended, however it ends. The last one added runs first. */
+  atEnd(cleanUp: () => Promise<void>): void {
+    this.#cleanUps.push(cleanUp);
+  }
+
+  /** Runs a statement whose warnings are not the client's. `warningCount` is known when its rows have been read. */
+  async scan(sql: string): Promise<Rows & { readonly warningCount: number }> {
+    const result = await this.#ask(() => this.session.query(sql));
+    if (result.kind === 'ok') return { columns: [], batches: [], warningCount: result.warningCount };
+    this.#openResult = result;
+    return {
+      columns: result.columns,
+      batches: this.#batchesOf(result, false),
+      get warningCount() {
+        return result.warningCount;
+      },
+    };
   }
 
   /** Runs the statement that makes the change, or that the client gets the answer of. */
-  async write(sql: string): Promise<OkResult | Rows> {
-    this.record('database', 'write', () => sql);
-    if (this.isDryRun) return okResult();
-    const result: Result = await this.#askStep(() => this.session.query(sql));
-    if (result.kind === 'rows') return this.#follow(result);
-    await this.#collectWarnings(result.warningCount);
-    return result;
+  async run(sql: string, options?: QueryOptions): Promise<OkResult | Rows> {
+    return this.#outcomeOf(await this.#ask(() => this.session.query(sql, options)));
+  }
+
+  /** Gives up the rows of the statement that is running. */
+  async abandon(): Promise<void> {
+    await this.#openResult?.close();
   }
 
   /** Reads rows to their end, which frees the session, and gives them for reading again. */
@@ -196,7 +189,7 @@ export class Execution {
     this.signal.removeEventListener('abort', this.#onAbort);
     await this.#stopWork();
     for (const staged of this.#staged) await staged.drop();
-    await this.#resumeGroupingCheck?.();
+    for (const cleanUp of this.#cleanUps.toReversed()) await cleanUp().catch(() => {});
     this.spool.close();
     this.account.close();
   }
@@ -211,22 +204,21 @@ export class Execution {
     }
   }
 
-  async #askStep<T>(question: () => Promise<T>): Promise<T> {
-    try {
-      return await this.#ask(question);
-    } catch (error) {
-      if (!this.isGroupingChecked || this.#resumeGroupingCheck || !isError(error, ...GROUPING_ERRORS)) throw error;
-      this.#resumeGroupingCheck = await this.#ask(() => this.session.suspendGroupingCheck());
-      return this.#ask(question);
-    }
+  async #outcomeOf(result: Result): Promise<OkResult | Rows> {
+    if (result.kind === 'rows') return this.#follow(result);
+    await this.#collectWarnings(result.warningCount);
+    return result;
   }
 
   #follow(result: RowsResult): Rows {
     this.#openResult = result;
-    return { columns: result.columns, batches: this.#batchesOf(result) };
+    const next = async (): Promise<OkResult | Rows | undefined> =>
+      result.next && this.#outcomeOf(await this.#ask(result.next));
+    return { columns: result.columns, batches: this.#batchesOf(result, true), next };
   }
 
-  async *#batchesOf(result: RowsResult): AsyncGenerator<Batch> {
+  async *#batchesOf(result: RowsResult, isClients: boolean): AsyncGenerator<Batch> {
+    let hasEnded = false;
     const iterator = result.batches[Symbol.asyncIterator]();
     try {
       for (
@@ -240,10 +232,11 @@ export class Execution {
       }
       // An interrupted SLEEP() ends its statement without an error.
       this.signal.throwIfAborted();
+      hasEnded = true;
     } finally {
-      await result.close();
+      if (!hasEnded || !isClients || !result.next) await result.close();
     }
-    if (!this.#closed) await this.#collectWarnings(result.warningCount);
+    if (isClients && !this.#closed && !result.next) await this.#collectWarnings(result.warningCount);
   }
 
   async #collectWarnings(count: number): Promise<void> {

@@ -84,7 +84,7 @@ async function comparable(execution: Execution, vector: Vector, column: Column):
   if (familyOf(column.type) !== 'text' || count === 0) return vector;
   const { session } = execution;
   if (column.type.name === 'JSON' && session.flavor === 'mysql') return withoutSpareZeros(vector, column);
-  const collation = column.collation ?? (await session.routineCollation());
+  const collation = column.collation ?? (await session.currentSettings()).routineCollation;
   // A no-break space can weigh what a space does, so padding is cut from the key and not from the text.
   const [padding] = session.padsSpaces(collation) ? await session.sortKeys([' '], collation) : [];
   const keys = new VectorBuilder('bytes', count);

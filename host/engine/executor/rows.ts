@@ -1,11 +1,14 @@
 import type { Batch } from '../../../core/batch.js';
 import type { Column } from '../../../core/column.js';
+import type { OkResult } from '../../../core/result.js';
 import { sliceBatch } from '../../../core/vector-builder.js';
 
 /** Rows on their way through the host. `batches` can be read once. */
 export interface Rows {
   readonly columns: readonly Column[];
   readonly batches: AsyncIterable<Batch> | Iterable<Batch>;
+  /** When `batches` has ended: the statement's next result, if it has one, as a CALL does. */
+  readonly next?: (() => Promise<OkResult | Rows | undefined>) | undefined;
 }
 
 /** How many batches may be with a runner while the next ones are read. */

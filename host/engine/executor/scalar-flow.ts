@@ -1,153 +1,179 @@
 import type { Batch, Vector } from '../../../core/batch.js';
 import type { Column } from '../../../core/column.js';
+import { SqlError } from '../../../core/errors.js';
 import type { SqlType } from '../../../core/sql-type.js';
-import { pickCells, pickRows } from '../../../core/vector-builder.js';
-import type { FunctionTraits } from '../../runner/messages.js';
+import { pickCells, VectorBuilder } from '../../../core/vector-builder.js';
+import type { Computation, Input } from '../../../planner/plan/plan.js';
+import type { ArgumentBatch } from '../../../procedures/function.js';
+import type { FunctionTraits, RowFailure } from '../../runner/messages.js';
 import type { RoutineHandle } from '../../runner/routine-handle.js';
 import type { RoutineUses, Use } from '../../runner/routine-uses.js';
 
-/** An input column, by its index, or a call. */
-export type Operand = number | CallPlan;
+/** The rows of a batch that have failed, each with its first error. */
+export type Failures = Map<number, SqlError>;
 
-export interface CallPlan {
-  readonly routine: RoutineHandle;
-  readonly args: readonly ArgumentPlan[];
-  /** An input column of 1 and 0. Where it is 0 the function is not called, and the result is NULL. */
-  readonly guard?: number | undefined;
-}
-
-export interface ArgumentPlan {
-  readonly label: string;
-  readonly operand: Operand;
-  /** The input column that holds the argument as a DOUBLE, with the digits that its own type does not show. */
-  readonly asDouble?: number | undefined;
-  readonly constant?: Vector | undefined;
-}
-
-/** A column that can be had for each batch of the input. */
+/** A column that can be had for each batch of the input. With `failures`, a row that fails is noted there and is NULL. */
 export interface Computed {
   readonly column: Column;
-  of(input: Batch): Promise<Vector> | Vector;
+  of(input: Batch, failures?: Failures): Promise<Vector> | Vector;
+}
+
+/** Where a plan's operands are in the input. */
+export interface OperandColumn {
+  readonly column: Column;
+  readonly index: number;
+  /** One cell, if it is the same in every row. */
+  readonly constant?: Vector | undefined;
 }
 
 export interface StartedFunction {
   readonly use: Use;
   readonly traits: FunctionTraits;
   readonly column: Column;
-  argumentsOf(input: Batch): Promise<Batch>;
+  argumentsOf(input: Batch, failures?: Failures): Promise<ArgumentBatch>;
 }
 
-interface Begun {
-  readonly use: Use;
-  readonly reply: Promise<FunctionTraits>;
-}
-
-interface ReadyScalar extends Pick<StartedFunction, 'column' | 'argumentsOf'> {
-  use(): Promise<Use> | Use;
+/** An argument. One that the runner already has as a constant is not sent with each row. */
+interface Source {
+  readonly column: Column;
+  readonly constant: Vector | undefined;
+  readonly of: Computed['of'] | undefined;
 }
 
 /** Starts the calls on one stream of rows. */
 export class ScalarFlow {
   readonly #uses: RoutineUses;
-  readonly #columns: readonly Column[];
-  readonly #started = new Map<CallPlan, Promise<Computed>>();
+  readonly #operands: readonly OperandColumn[];
   readonly #open: Use[] = [];
 
-  constructor(uses: RoutineUses, columns: readonly Column[]) {
+  constructor(uses: RoutineUses, operands: readonly OperandColumn[]) {
     this.#uses = uses;
-    this.#columns = columns;
-  }
-
-  compute(operand: Operand): Promise<Computed> | Computed {
-    if (typeof operand === 'number') return { column: this.#columns[operand]!, of: (input) => input.vectors[operand]! };
-    const started = this.#started.get(operand) ?? this.#startScalar(operand);
-    this.#started.set(operand, started);
-    return started;
+    this.#operands = operands;
   }
 
   /** Starts a scalar function or an aggregate. */
-  async start(plan: CallPlan): Promise<StartedFunction> {
-    const operands = await this.#operands(plan);
-    const { use, reply } = await this.#begin(plan, operands);
+  async start(call: Computation): Promise<StartedFunction> {
+    const sources = await this.#sources(call);
+    const { use, reply } = await this.#begin(call, sources);
     const traits = await reply;
-    const read = plan.args.map(({ asDouble }, index): Computed['of'] => {
-      const operand = operands[index]!;
-      const wantsDouble = traits.readsAsDouble[index] && operand.column.type.name === 'DECIMAL';
-      return wantsDouble && asDouble !== undefined ? (input) => input.vectors[asDouble]! : operand.of;
+    const read = call.args.map(({ asDouble }, index) => {
+      const source = sources[index]!;
+      const wantsDouble = traits.readsAsDouble[index] && source.column.type.name === 'DECIMAL';
+      return wantsDouble && asDouble !== undefined ? this.#operand(asDouble).of : source.of;
     });
-    return { use, traits, column: resultColumn(plan, traits.resultType), argumentsOf: (input) => gather(read, input) };
+    return { use, traits, column: resultColumn(call, traits.resultType), argumentsOf: gatherer(read) };
+  }
+
+  async scalar(call: Computation): Promise<Computed> {
+    const { column, argumentsOf, use: useOf } = await this.#ready(call);
+    const of = async (input: Batch, failures?: Failures): Promise<Vector> => {
+      const all = await argumentsOf(input, failures);
+      const kept = failures?.size ? rowsWithout(input.rows, failures) : undefined;
+      const args = kept ? pickArguments(all, kept) : all;
+      const use = await useOf();
+      use.rows += args.rows;
+      if (!failures) return use.request({ op: 'call', run: use.run, args });
+      const results = await use.request({ op: 'callEach', run: use.run, args });
+      for (const failure of results.failures) failures.set(kept?.[failure.row] ?? failure.row, errorOf(failure));
+      if (!kept) return results.vector;
+      const places = new Int32Array(input.rows).fill(-1);
+      for (const [place, row] of kept.entries()) places[row] = place;
+      return pickCells(results.vector, places);
+    };
+    return { column, of };
   }
 
   end(): void {
     for (const use of this.#open) use.end();
   }
 
-  #operands({ args }: CallPlan): Promise<Computed[]> {
-    return Promise.all(args.map(({ operand }) => this.compute(operand)));
+  #sources({ args }: Computation): Promise<Source[]> {
+    return Promise.all(args.map(({ value }) => this.#source(value)));
   }
 
-  async #begin({ routine, args }: CallPlan, operands: readonly Computed[]): Promise<Begun> {
-    const use = await this.#uses.begin(routine);
+  async #source(input: Input): Promise<Source> {
+    if (input.kind === 'operand') return this.#operand(input.index);
+    if (input.kind === 'call') return { ...(await this.scalar(input)), constant: undefined };
+    return {
+      column: { name: '', type: input.type, nullable: input.text === null },
+      constant: literalCell(input),
+      of: undefined,
+    };
+  }
+
+  #operand(number: number): Source {
+    const { column, index, constant } = this.#operands[number]!;
+    return { column, constant, of: (input) => input.vectors[index]! };
+  }
+
+  async #begin(
+    { routine, args }: Computation,
+    sources: readonly Source[],
+  ): Promise<{ use: Use; reply: Promise<FunctionTraits> }> {
+    const handle = routine as RoutineHandle;
+    const use = await this.#uses.begin(handle);
     this.#open.push(use);
-    const described = args.map(({ label, constant }, index) => ({ ...operands[index]!.column, name: label, constant }));
+    const described = args.map(({ label }, index) => ({
+      ...sources[index]!.column,
+      name: label,
+      constant: sources[index]!.constant,
+    }));
     const call = { name: routine.name, args: described };
-    const reply = use.request({ op: 'startFunction', run: use.run, source: routine.source, call });
+    const reply = use.request({ op: 'startFunction', run: use.run, source: handle.source, call });
     // The next request fails with the same error.
     reply.catch(() => {});
     return { use, reply };
   }
 
   /** A script's result type is known, so it starts with its first rows. That saves a short statement a round trip. */
-  async #ready(plan: CallPlan): Promise<ReadyScalar> {
-    const { returns, placement } = plan.routine;
+  async #ready(
+    call: Computation,
+  ): Promise<Pick<StartedFunction, 'column' | 'argumentsOf'> & { use(): Promise<Use> | Use }> {
+    const { returns, placement } = call.routine as RoutineHandle;
     if (!returns || placement !== 'script') {
-      const started = await this.start(plan);
+      const started = await this.start(call);
       return { ...started, use: () => started.use };
     }
-    const operands = await this.#operands(plan);
-    const read = operands.map((operand) => operand.of);
+    const sources = await this.#sources(call);
     let use: Promise<Use> | undefined;
     return {
-      column: resultColumn(plan, returns),
-      argumentsOf: (input) => gather(read, input),
+      column: resultColumn(call, returns),
+      argumentsOf: gatherer(sources.map((source) => source.of)),
       use: () => {
-        use ??= this.#begin(plan, operands).then((begun) => begun.use);
+        use ??= this.#begin(call, sources).then((begun) => begun.use);
         return use;
       },
     };
   }
-
-  async #startScalar(plan: CallPlan): Promise<Computed> {
-    const { column, argumentsOf, ...ready } = await this.#ready(plan);
-    const call = async (args: Batch): Promise<Vector> => {
-      const use = await ready.use();
-      use.rows += args.rows;
-      return use.request({ op: 'call', run: use.run, args });
-    };
-    const resultsOf = async (input: Batch): Promise<Vector> => {
-      const args = await argumentsOf(input);
-      const guard = plan.guard === undefined ? undefined : input.vectors[plan.guard];
-      if (guard?.kind !== 'int') return call(args);
-      const taken: number[] = [];
-      const places = new Int32Array(input.rows).map((_, row) => (guard.words[2 * row] ? taken.push(row) - 1 : -1));
-      return pickCells(await call(pickRows(args, taken)), places);
-    };
-    // A call that has an alias can be needed twice, and runs once.
-    let last: { readonly input: Batch; readonly results: Promise<Vector> } | undefined;
-    return {
-      column,
-      of(input) {
-        if (last?.input !== input) last = { input, results: resultsOf(input) };
-        return last.results;
-      },
-    };
-  }
 }
 
-function resultColumn({ routine }: CallPlan, type: SqlType): Column {
+export function errorOf({ error }: RowFailure): SqlError {
+  return new SqlError(error.code, error.sqlState, error.message);
+}
+
+export function pickArguments({ vectors }: ArgumentBatch, rows: ArrayLike<number>): ArgumentBatch {
+  return { rows: rows.length, vectors: vectors.map((vector) => vector && pickCells(vector, rows)) };
+}
+
+export function literalCell({ type, text }: Extract<Input, { kind: 'literal' }>): Vector {
+  const cell = new VectorBuilder(type, 1);
+  if (text === null) cell.addNull();
+  else if (type.name === 'BIGINT') cell.addBigInt(BigInt(text));
+  else cell.addText(text);
+  return cell.finish();
+}
+
+function resultColumn({ routine }: Computation, type: SqlType): Column {
   return { name: routine.name, type, nullable: true };
 }
 
-async function gather(read: readonly Computed['of'][], input: Batch): Promise<Batch> {
-  return { rows: input.rows, vectors: await Promise.all(read.map((of) => of(input))) };
+function rowsWithout(count: number, failures: Failures): Int32Array {
+  return Int32Array.from({ length: count }, (_, row) => row).filter((row) => !failures.has(row));
+}
+
+function gatherer(read: readonly Source['of'][]): StartedFunction['argumentsOf'] {
+  return async (input, failures) => ({
+    rows: input.rows,
+    vectors: await Promise.all(read.map((of) => of?.(input, failures) ?? null)),
+  });
 }

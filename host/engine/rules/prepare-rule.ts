@@ -88,7 +88,8 @@ async function prepareMask(
   context.safeMessages.add(misfit);
   const type = /^(?:enum|set)\(/i.test(column.type) ? parseType(column.type) : own.type;
   const item = `${directory.bind(fitHandle(`rule ${rule.name}`, { type, nullable: column.nullable, misfit }))}(${bound.sql})`;
-  const keepsCollation = own.collation === (await session.routineCollation()) || own.type.name === 'JSON';
+  const keepsCollation =
+    own.collation === (await session.currentSettings()).routineCollation || own.type.name === 'JSON';
   return {
     sql: unshared(keepsCollation ? item : collated(item, own), own, session),
     item,

@@ -64,7 +64,7 @@ export function claimQuestions(cursor: TokenCursor, aftermath: Aftermath): Claim
   const givesRows = isSelect && !cursor.tokens.some(({ keyword }) => keyword === 'INTO');
   const run: Claim['run'] = async ({ execution }) => {
     const named = givesRows ? await execution.describe(sql) : [];
-    const result = await execution.write(answered);
+    const result = await execution.run(answered);
     if ('kind' in result) return result;
     const columns = result.columns.map((column, index) => ({ ...column, name: named[index]?.name ?? column.name }));
     return { columns, batches: result.batches };

@@ -1,6 +1,6 @@
 import { sqlError } from '../../../core/errors.js';
 import { Lexer, type SqlMode } from '../../../core/sql/lexer.js';
-import { precedesNoCall } from '../syntax/call-sites.js';
+import { precedesNoCall } from '../../../planner/syntax/find-calls.js';
 
 /** Parsing keeps an object for each token. */
 const MAX_TOKENS = 2_000_000;

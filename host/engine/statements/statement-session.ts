@@ -2,7 +2,7 @@ import type { Session } from '../../../core/backend.js';
 import type { Batch } from '../../../core/batch.js';
 import type { Column } from '../../../core/column.js';
 import { isError, type SqlError, sqlError, toSqlError } from '../../../core/errors.js';
-import type { Result, RowsResult } from '../../../core/result.js';
+import type { OkResult, Result, RowsResult } from '../../../core/result.js';
 import { tokenize } from '../../../core/sql/lexer.js';
 import type { Runners } from '../../runner/routine-uses.js';
 import type { RoutineDirectory } from '../catalog/routine-directory.js';
@@ -78,12 +78,15 @@ export class StatementSession implements RoutineSession {
       await this.#end(execution);
       return error;
     };
-    try {
-      const outcome = await claimed.run({ execution, directory: this.#directory });
-      if ('columns' in outcome) return this.#stream(execution, outcome, (count) => leave(-1, count), fail);
+    const deliver = async (outcome: OkResult | Rows): Promise<Result> => {
+      if ('columns' in outcome)
+        return this.#stream(execution, outcome, (count) => leave(-1, execution.foundRows ?? count), fail, deliver);
       await this.#end(execution);
       leave(outcome.affectedRows);
       return { ...outcome, warningCount: execution.warnings.length };
+    };
+    try {
+      return await deliver(await claimed.run({ execution, directory: this.#directory }));
     } catch (error) {
       throw await fail(error);
     }
@@ -124,7 +127,9 @@ export class StatementSession implements RoutineSession {
     rows: Rows,
     onEnd: (count: number) => void,
     fail: (error: unknown) => Promise<SqlError>,
+    deliver: (later: OkResult | Rows) => Promise<Result>,
   ): RowsResult {
+    let later: OkResult | Rows | undefined;
     const close = (): Promise<void> => this.#end(execution);
     onEnd(0);
     async function* batches(): AsyncGenerator<Batch> {
@@ -136,11 +141,12 @@ export class StatementSession implements RoutineSession {
           if (batch.rows > 0) yield batch;
         }
         execution.signal.throwIfAborted();
+        later = await rows.next?.();
       } catch (error) {
         throw await fail(error);
       }
       onEnd(count);
-      await close();
+      if (!later) await close();
     }
     return {
       kind: 'rows',
@@ -148,6 +154,9 @@ export class StatementSession implements RoutineSession {
       batches: batches(),
       get warningCount() {
         return execution.warnings.length;
+      },
+      get next() {
+        return later && (() => deliver(later!));
       },
       close,
     };

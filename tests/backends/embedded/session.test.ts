@@ -62,7 +62,6 @@ describe('what the planner needs', () => {
       origin: { key: 'unique' },
     });
     expect(sum.origin).toBeUndefined();
-    expect(await session.tableFacts('`test`.t')).toEqual({ primaryKey: ['id'], isTransactional: true });
   });
 
   it('gives back staged cells unchanged', async () => {

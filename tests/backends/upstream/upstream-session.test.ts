@@ -265,15 +265,17 @@ describe.skipIf(!hasUpstream)('a session on the upstream', () => {
     expect(await rows(`SELECT ${session.groupKey('-1e0 * 0', column)}`)).toEqual([[0]]);
   });
 
-  test.each(['', 'ANSI'])("knows a table's key and engine in the mode '%s'", async (mode) => {
+  test.each(['', 'ANSI'])("knows whether a table or a view can roll back in the mode '%s'", async (mode) => {
     await direct.query(`
       DROP TABLE IF EXISTS \`odd name\`, loose;
       CREATE TABLE \`odd name\` (a INT COMMENT 'PRIMARY KEY (x)', b TEXT, PRIMARY KEY (b(5), a DESC));
-      CREATE TABLE loose (a INT UNIQUE) ENGINE=MyISAM; CREATE OR REPLACE VIEW seen AS SELECT * FROM all_types`);
+      CREATE TABLE loose (a INT UNIQUE) ENGINE=MyISAM; CREATE OR REPLACE VIEW seen AS SELECT * FROM all_types;
+      CREATE OR REPLACE VIEW seen_loose AS SELECT loose.a FROM \`odd name\` JOIN loose`);
     await session.query(`SET sql_mode = '${mode}', sql_select_limit = 1`);
-    expect(await session.tableFacts('test.`odd name`')).toEqual({ primaryKey: ['b', 'a'], isTransactional: true });
-    expect(await session.tableFacts('loose')).toEqual({ primaryKey: [], isTransactional: false });
-    expect((await session.tableFacts('seen')).primaryKey).toEqual([]);
+    const answers = [];
+    for (const table of ['test.`odd name`', 'loose', 'seen', 'seen_loose'])
+      answers.push(await session.canRollBack(table));
+    expect(answers).toEqual([true, false, true, false]);
   });
 
   test.each(['DO 0', 'BEGIN', 'SET autocommit = 0', 'LOCK TABLES writes WRITE'])(

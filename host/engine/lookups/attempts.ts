@@ -1,0 +1,177 @@
+// An attempt is the user's statement with lookups in it. It gives the right result, or it fails whole at a missing key.
+import { isError, notSupported, SqlError, sqlError } from '../../../core/errors.js';
+import { type OkResult, readAll } from '../../../core/result.js';
+import { mayBeMiss } from '../../../planner/lookup/misses.js';
+import type { Plan, Sql } from '../../../planner/plan/plan.js';
+import type { Execution } from '../executor/execution.js';
+import type { Rows } from '../executor/rows.js';
+import { isFailure } from './answer.js';
+import type { Collector } from './collector.js';
+import type { Writer } from './site-keys.js';
+import type { Substitution } from './substitution.js';
+
+const MAX_ATTEMPTS = 12;
+const COLLATION_MIXES = [1267, 1270, 1271];
+/** MySQL warns of `:=` in an expression. */
+const DEPRECATED = 1287;
+const NOT_UNDONE = 1196;
+
+type Outcome = OkResult | Rows;
+const MISSED = Symbol('missed');
+
+export class Attempts {
+  readonly #execution: Execution;
+  readonly #plan: Plan;
+  readonly #substitution: Substitution;
+  readonly #collector: Collector;
+  #hasPinnedClock = false;
+  #lastError: unknown;
+
+  constructor(execution: Execution, plan: Plan, substitution: Substitution, collector: Collector) {
+    this.#execution = execution;
+    this.#plan = plan;
+    this.#substitution = substitution;
+    this.#collector = collector;
+  }
+
+  /** Makes NOW() the same in all runs of the statement. */
+  async pinClock(): Promise<void> {
+    if (this.#hasPinnedClock) return;
+    this.#hasPinnedClock = true;
+    const execution = this.#execution;
+    const read = (): Promise<string> => execution.constant('CAST(@@timestamp AS DECIMAL(20, 6))');
+    // A clock that stands still between two statements is one that the client has set.
+    const [first, second] = [await read(), await read()];
+    if (first === second) return;
+    await execution.command(`SET timestamp = ${Number(second).toFixed(6)}`).then(
+      () => execution.atEnd(() => execution.command('SET timestamp = DEFAULT')),
+      // With `secure_timestamp` the clock runs on, and a key that depends on it may miss.
+      (error: unknown) => (isError(error, 'privilegeNeeded', 'preventedByOption') ? undefined : Promise.reject(error)),
+    );
+  }
+
+  /** `write` gives the statement. Without lookups its rows are streamed, and with them they are held until it has ended. */
+  async run(write: (writer: Writer, statement: Sql) => string): Promise<Outcome> {
+    const plan = this.#plan;
+    const collector = this.#collector;
+    const { session } = this.#execution;
+    if (this.#substitution.lookups.size === 0)
+      return (await this.#attempt('attempt', (w) => write(w, plan.statement))) as Outcome;
+    const canUndo = await this.#canUndo();
+    const statement = canUndo ? plan.statement : (plan.write!.buffered ?? plan.statement);
+    const attempt = (use: 'attempt' | 'watchedAttempt'): Promise<Outcome | typeof MISSED> =>
+      this.#attempt(use, (writer) => write(writer, statement));
+    const traces = plan.traces.filter(({ isRehearsal }) => canUndo || !isRehearsal);
+    if (traces.length === 0)
+      throw notSupported(
+        'calls on the rows that a statement changes in a table without transactions',
+        'use InnoDB, or join a table of the results',
+      );
+    const isOnlyAttempt = !canUndo && !plan.write!.buffered;
+    if (collector.isIncomplete || isOnlyAttempt) await collector.trace(traces[0]!, 'trace');
+    const first = await attempt(isOnlyAttempt || collector.hasFailures ? 'watchedAttempt' : 'attempt');
+    if (first !== MISSED) return first;
+    if (isOnlyAttempt)
+      throw sqlError(
+        'tableChanged',
+        'The arguments of a call changed while the statement ran. Its earlier rows are written',
+      );
+
+    const retry = async (): Promise<Outcome> => {
+      await this.pinClock();
+      for (let count = 0, traced = 0; count < MAX_ATTEMPTS; count++) {
+        let isPlain = true;
+        if (collector.canGuessMore) await collector.guessMore();
+        else {
+          const form = traces[Math.min(traced, traces.length - 1)]!;
+          // Variables in a statement keep the optimizer from some plans, so the plain attempt gets a second chance.
+          isPlain = (await collector.trace(form, traced < 2 ? 'trace' : 'lockingTrace')) && traced === 0;
+          traced++;
+        }
+        const outcome = await attempt(isPlain && !collector.hasFailures ? 'attempt' : 'watchedAttempt');
+        if (outcome !== MISSED) return outcome;
+      }
+      const wayRound = 'keep values that change with each run in a table first';
+      throw Object.assign(notSupported(`calls whose arguments are others in each of ${MAX_ATTEMPTS} runs`, wayRound), {
+        cause: this.#lastError,
+      });
+    };
+    // In a transaction all runs read one snapshot, and the rows that a rehearsal has locked stay locked.
+    const isHeld = plan.effect === 'write' ? canUndo : plan.effect === 'read' && session.flavor !== 'embedded';
+    return isHeld ? session.atomically(retry) : retry();
+  }
+
+  async #canUndo(): Promise<boolean> {
+    for (const table of new Set(this.#plan.write?.tables))
+      if (!(await this.#execution.session.canRollBack(table))) return false;
+    return true;
+  }
+
+  async #attempt(
+    use: 'attempt' | 'watchedAttempt',
+    write: (writer: Writer) => string,
+  ): Promise<Outcome | typeof MISSED> {
+    const execution = this.#execution;
+    const substitution = this.#substitution;
+    const sql = await substitution.prepare(use, write);
+    try {
+      // In a prepared statement, MariaDB's ROLLUP does not set a key to NULL where its text is converted.
+      const isUnprepared =
+        this.#plan.hasRollup && substitution.lookups.size > 0 && execution.session.flavor === 'mariadb';
+      const outcome = await execution.run(sql, { isUnprepared });
+      if (substitution.lookups.size === 0 && !this.#plan.countsFoundRows) return outcome;
+      const held = await this.#hold(outcome);
+      if (this.#plan.countsFoundRows) execution.foundRows = Number(await execution.constant('FOUND_ROWS()'));
+      if (substitution.assignsVariables && !this.#plan.state.some((name) => name.startsWith('@')))
+        execution.dropWarnings(DEPRECATED);
+      return held;
+    } catch (error) {
+      // Where the column's collation tells case apart, the firm one might win and ignore it.
+      const isMix =
+        error instanceof SqlError &&
+        COLLATION_MIXES.includes(error.code) &&
+        !/_(?:bin|cs),IMPLICIT/.test(error.message);
+      if (isMix && substitution.stopYielding()) return this.#attempt(use, write);
+      if (!mayBeMiss(error) || substitution.lookups.size === 0) throw error;
+      this.#lastError = error;
+      await this.#checkUndone();
+      if (use === 'watchedAttempt') await this.#heedMiss(error);
+      return MISSED;
+    }
+  }
+
+  /** Reads all results, so that the client gets nothing of an attempt that fails. */
+  async #hold(outcome: Outcome): Promise<Outcome> {
+    if ('kind' in outcome) return outcome;
+    const batches = await this.#execution.keep(outcome);
+    const later = await outcome.next?.();
+    const held = later && (await this.#hold(later));
+    return { columns: outcome.columns, batches, next: async () => held };
+  }
+
+  async #heedMiss(error: unknown): Promise<void> {
+    const misses = await this.#substitution.misses();
+    const [miss] = misses;
+    if (!miss) throw sqlError('expressionOutOfRange', withoutLookup((error as SqlError).message), error);
+    const answer = miss[0].known.answers.get(miss[1]);
+    if (isFailure(answer)) throw answer;
+    if (!miss[0].keys.hasPayload) await this.#collector.learn([miss], false);
+  }
+
+  /** A trigger may have written to a table without transactions, and would do so again. */
+  async #checkUndone(): Promise<void> {
+    const { session } = this.#execution;
+    if (this.#plan.effect !== 'write' || session.flavor === 'embedded') return;
+    const warnings = await readAll(await session.query('SHOW WARNINGS'));
+    if (warnings.some(([, code]) => Number(code) === NOT_UNDONE))
+      throw sqlError(
+        'tableChanged',
+        'The statement must run again, but has changed a table without transactions. Those changes stay',
+      );
+  }
+}
+
+/** The message of an overflow quotes the expression, which now has keys and answers in it. */
+function withoutLookup(message: string): string {
+  return `${message.slice(0, message.indexOf(" in '"))} in an expression with a call`;
+}

@@ -1,0 +1,72 @@
+import type { Batch } from '../../../core/batch.js';
+import type { Column } from '../../../core/column.js';
+import { adaptation } from '../../../planner/lookup/keys.js';
+import { type Computation, type Output, operandName } from '../../../planner/plan/plan.js';
+import type { RoutineHandle } from '../../runner/routine-handle.js';
+import { computeColumns } from '../executor/compute-columns.js';
+import type { Rows } from '../executor/rows.js';
+import { ScalarFlow } from '../executor/scalar-flow.js';
+import type { PlanRun } from './plan-run.js';
+
+type Stream = Extract<Output, { kind: 'stream' }>;
+
+/** Computes the calls of the select list as the rows pass. `read` runs the statement, given its description if that is known. */
+export async function runStream(
+  run: PlanRun,
+  { operands, items }: Stream,
+  needsCollations: boolean,
+  read: (described?: readonly Column[]) => Promise<Rows>,
+): Promise<Rows> {
+  const { execution, substitution } = run;
+  const placesIn = (columns: readonly Column[]): number[] => {
+    const byName = new Map(columns.map(({ name }, index) => [name, index]));
+    return operands.map((_, index) => byName.get(operandName(index))!);
+  };
+  const adapt = (columns: readonly Column[]): boolean => {
+    placesIn(columns).forEach((place, index) => {
+      const adapted = adaptation(operands[index]!, columns[place]!.type);
+      if (adapted) substitution.adaptations.set(index, adapted.write);
+    });
+    return substitution.adaptations.size > 0;
+  };
+  const constants = await run.constantsOf(operands);
+  // A C function gets text in the column's own character set.
+  const asksFirst =
+    needsCollations || items.some(({ computation }) => isNative(computation)) || operands.some((o) => o.mayHideDigits);
+  const described = asksFirst ? await run.describe() : undefined;
+  if (described) adapt(described);
+  let input = await read(described);
+  // An ENUM for a number is rare enough to be met by a second start, so that no other statement pays for asking.
+  if (!described && adapt(input.columns)) {
+    await execution.abandon();
+    input = await read();
+  }
+
+  const places = placesIn(input.columns);
+  const flow = new ScalarFlow(
+    execution.uses,
+    places.map((index, number) => ({ column: input.columns[index]!, index, constant: constants[number] })),
+  );
+  const itemAt = new Map(items.map((item) => [places[item.place]!, item]));
+  const isOperand = new Set(places);
+  const shown = input.columns.flatMap((_, index) => (itemAt.has(index) || !isOperand.has(index) ? [index] : []));
+  const outputs = await Promise.all(
+    shown.map((index) => (itemAt.has(index) ? flow.scalar(itemAt.get(index)!.computation) : index)),
+  );
+  for (const { text } of items) execution.record('rowhook', 'call', () => text);
+  async function* batches(): AsyncGenerator<Batch> {
+    yield* computeColumns(input.batches, outputs);
+    flow.end();
+  }
+  const columns = outputs.map((output, at) =>
+    typeof output === 'number' ? input.columns[output]! : { ...output.column, name: itemAt.get(shown[at]!)!.name },
+  );
+  return { columns, batches: batches() };
+}
+
+export function isNative({ routine, args }: Computation): boolean {
+  return (
+    (routine as RoutineHandle).placement === 'native' ||
+    args.some(({ value }) => value.kind === 'call' && isNative(value))
+  );
+}
