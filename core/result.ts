@@ -19,6 +19,8 @@ export interface RowsResult {
   readonly columns: readonly Column[];
   /** Can be read once. No batch is empty. It throws if the statement fails part of the way. */
   readonly batches: AsyncIterable<Batch>;
+  /** The rows come as text, in which a FLOAT has only six digits. */
+  readonly roundsFloats?: boolean | undefined;
   /** Known when `batches` has ended. */
   readonly warningCount: number;
   /**

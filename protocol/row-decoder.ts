@@ -33,14 +33,14 @@ export class RowDecoder {
   readonly columns: readonly Column[];
   rows = 0;
   readonly #fields: readonly Field[];
-  readonly #isBinary: boolean;
+  readonly isBinary: boolean;
   #bytes = 0;
   #data: Buffer | undefined;
   #view: DataView = new DataView(new ArrayBuffer(0));
 
   constructor(definitions: readonly ColumnDefinition[], isBinary: boolean, isMysql = false) {
     this.columns = definitions.map((definition) => columnOf(definition, UTF8_MAX_BYTES));
-    this.#isBinary = isBinary;
+    this.isBinary = isBinary;
     this.#fields = definitions.map((definition, index) => {
       const { fieldType, decimals } = definition;
       const { type } = this.columns[index]!;
@@ -59,7 +59,7 @@ export class RowDecoder {
   }
 
   add(data: Buffer, start: number, end: number): void {
-    const reached = this.#isBinary ? this.#addBinary(data, start, end) : this.#addText(data, start, end);
+    const reached = this.isBinary ? this.#addBinary(data, start, end) : this.#addText(data, start, end);
     if (reached !== end) throw malformedPacket();
     this.rows++;
     this.#bytes += end - start;

@@ -40,6 +40,10 @@ export class UpstreamRows implements RowsResult {
     this.columns = decoder.columns;
   }
 
+  get roundsFloats(): boolean {
+    return !this.#decoder.isBinary;
+  }
+
   get next(): (() => Promise<Result>) | undefined {
     return this.#hasMore ? () => this.#takeNext() : undefined;
   }

@@ -13,12 +13,15 @@ const SHORT_INTEGER = 15;
 export function adaptation(
   { parameter, mayHideDigits }: Operand,
   type: SqlType,
+  roundsFloats = false,
 ): { readonly type: SqlType; write(sql: string): string } | undefined {
+  const asDouble = { type: DOUBLE, write: (sql: string): string => `(${sql}) + 0e0` };
+  if (roundsFloats && type.name === 'FLOAT' && (!parameter || isNumeric(parameter))) return asDouble;
   if (!parameter || !isNumeric(parameter)) return undefined;
   if (type.name === 'ENUM' || type.name === 'SET')
     return { type: sqlType('BIGINT', { unsigned: true }), write: (sql) => `CAST((${sql}) + 0 AS UNSIGNED)` };
   if (type.name !== 'DECIMAL' || !mayHideDigits) return undefined;
-  if (familyOf(parameter) === 'float') return { type: DOUBLE, write: (sql) => `(${sql}) + 0e0` };
+  if (familyOf(parameter) === 'float') return asDouble;
   const exact = sqlType('DECIMAL', { length: 65, scale: parameter.scale });
   return { type: exact, write: (sql) => `CAST(${sql} AS DECIMAL(65, ${parameter.scale}))` };
 }

@@ -110,8 +110,8 @@ export class Execution {
   }
 
   /** Runs a statement whose warnings are not the client's. `warningCount` is known when its rows have been read. */
-  async scan(sql: string): Promise<Rows & { readonly warningCount: number }> {
-    const result = await this.#ask(() => this.session.query(sql));
+  async scan(sql: string, options?: QueryOptions): Promise<Rows & { readonly warningCount: number }> {
+    const result = await this.#ask(() => this.session.query(sql, options));
     if (result.kind === 'ok') return { columns: [], batches: [], warningCount: result.warningCount };
     this.#openResult = result;
     return {
@@ -214,7 +214,7 @@ export class Execution {
     this.#openResult = result;
     const next = async (): Promise<OkResult | Rows | undefined> =>
       result.next && this.#outcomeOf(await this.#ask(result.next));
-    return { columns: result.columns, batches: this.#batchesOf(result, true), next };
+    return { columns: result.columns, batches: this.#batchesOf(result, true), next, roundsFloats: result.roundsFloats };
   }
 
   async *#batchesOf(result: RowsResult, isClients: boolean): AsyncGenerator<Batch> {

@@ -7,6 +7,7 @@ import { sliceBatch } from '../../../core/vector-builder.js';
 export interface Rows {
   readonly columns: readonly Column[];
   readonly batches: AsyncIterable<Batch> | Iterable<Batch>;
+  readonly roundsFloats?: boolean | undefined;
   /** When `batches` has ended: the statement's next result, if it has one, as a CALL does. */
   readonly next?: (() => Promise<OkResult | Rows | undefined>) | undefined;
 }

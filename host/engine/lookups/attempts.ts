@@ -20,6 +20,11 @@ type Outcome = OkResult | Rows;
 const MISSED = Symbol('missed');
 
 export class Attempts {
+  /**
+   * Only a prepared statement sends all digits of a FLOAT. Others go as text, since MariaDB gets some prepared ones wrong:
+   * it loses an outer column in `HAVING (SELECT …)`, and a NULL of ROLLUP where text is converted.
+   */
+  needsFloats = false;
   readonly #execution: Execution;
   readonly #plan: Plan;
   readonly #substitution: Substitution;
@@ -115,10 +120,7 @@ export class Attempts {
     const substitution = this.#substitution;
     const sql = await substitution.prepare(use, write);
     try {
-      // In a prepared statement, MariaDB's ROLLUP does not set a key to NULL where its text is converted.
-      const isUnprepared =
-        this.#plan.hasRollup && substitution.lookups.size > 0 && execution.session.flavor === 'mariadb';
-      const outcome = await execution.run(sql, { isUnprepared });
+      const outcome = await execution.run(sql, { isUnprepared: substitution.lookups.size > 0 && !this.needsFloats });
       if (substitution.lookups.size === 0 && !this.#plan.countsFoundRows) return outcome;
       const held = await this.#hold(outcome);
       if (this.#plan.countsFoundRows) execution.foundRows = Number(await execution.constant('FOUND_ROWS()'));
@@ -146,7 +148,7 @@ export class Attempts {
     const batches = await this.#execution.keep(outcome);
     const later = await outcome.next?.();
     const held = later && (await this.#hold(later));
-    return { columns: outcome.columns, batches, next: async () => held };
+    return { ...outcome, batches, next: async () => held };
   }
 
   async #heedMiss(error: unknown): Promise<void> {

@@ -224,7 +224,7 @@ export class Collector {
     const text = await this.#substitution.prepare(use, (writer) => writer.fill(sql));
     const run = async (): Promise<void> => {
       try {
-        for await (const _ of (await execution.scan(text)).batches) await execution.breathe();
+        for await (const _ of (await execution.scan(text, { isUnprepared: true })).batches) await execution.breathe();
       } catch (error) {
         // The log is full, or a NULL that stood in has done harm. An attempt will meet any error that is real.
         if (isFatal(error) && !mayBeMiss(error)) throw error;

@@ -3,6 +3,7 @@ import type { Batch, Vector } from '../../../core/batch.js';
 import { textAt } from '../../../core/cells.js';
 import { SqlError } from '../../../core/errors.js';
 import { BIGINT, familyOf } from '../../../core/sql-type.js';
+import { pieceSql } from '../../../planner/lookup/keys.js';
 import type { Frame, Guess, Probe } from '../../../planner/plan/plan.js';
 import { NO_LIMIT } from '../../../planner/plan/statement-forms.js';
 import type { Execution } from '../executor/execution.js';
@@ -130,7 +131,9 @@ export class Guesser {
       const keys = typed.slice(0, level);
       const columns = (writer: Writer): string[] => [
         ...keys.map(({ spelling, column }) =>
-          familyOf(column.type) === 'text' ? session.groupKey(writer.fill(spelling), column) : writer.fill(spelling),
+          familyOf(column.type) === 'text'
+            ? session.groupKey(writer.fill(spelling), column)
+            : pieceSql(writer.fill(spelling), column.type),
         ),
         ...lookups.flatMap((lookup) => [lookup.keys.row(writer), lookup.hash(writer)]),
       ];
@@ -184,7 +187,7 @@ export class Guesser {
       );
     });
     try {
-      yield* (await this.#execution.scan(sql)).batches;
+      yield* (await this.#execution.scan(sql, { isUnprepared: true })).batches;
     } catch (error) {
       throw isFatal(error) ? error : new Failed();
     }

@@ -46,7 +46,7 @@ export async function runGroups(run: PlanRun): Promise<Rows | undefined> {
     return indexes.get(identity)!;
   };
   const value = (typed: TypedOperand): number => {
-    const adapted = adaptation(typed.operand, typed.column.type);
+    const adapted = adaptation(typed.operand, typed.column.type, true);
     return adapted
       ? select(typed, JSON.stringify(adapted.type), adapted.write)
       : select(typed, '', (sql) => sql, typed.column);
@@ -168,6 +168,7 @@ async function readRows(
       described[selected.length + index] = { ...column, nullable: column.nullable || groupBy.length === 0 };
     });
   }
+  run.attempts.needsFloats = described.some((column) => column?.type.name === 'FLOAT');
   execution.record('database', 'read', () => write({ isGuess: true, fill: (sql) => substitution.explained(sql) }));
   const rows = execution.isDryRun
     ? { columns: await execution.describe(await substitution.prepare('describe', write)), batches: [] }

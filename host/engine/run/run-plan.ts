@@ -53,6 +53,7 @@ async function runOutput(context: StatementContext, run: PlanRun, needsCollation
   const isRead = plan.effect === 'read';
   execution.record('database', isRead ? 'read' : 'write', () => run.substitution.explained(plan.statement));
   const declared = await declaredColumns(run);
+  run.attempts.needsFloats = !plan.hasRollup && (declared ?? []).some(({ type }) => type.name === 'FLOAT');
   const read = async (described?: readonly Column[]): Promise<OkResult | Rows> => {
     if (execution.isDryRun) return isRead ? { columns: described ?? (await run.describe()), batches: [] } : okResult();
     const outcome = await run.attempts.run((writer, statement) => writer.fill(statement));
@@ -73,7 +74,7 @@ async function runOutput(context: StatementContext, run: PlanRun, needsCollation
     return {
       ...outcome,
       columns: outcome.columns.map((column, i) => ({
-        ...retyped(column, declared?.[i], hasPrintedScale),
+        ...retyped(column, plan.showsLookups ? declared?.[i] : undefined, hasPrintedScale),
         printsMinusZero,
       })),
     };
@@ -88,7 +89,8 @@ async function runOutput(context: StatementContext, run: PlanRun, needsCollation
 
 /** The columns that the statement would have if its lookups had exactly the types that the routines declare. */
 async function declaredColumns({ execution, plan, substitution, dialect }: PlanRun): Promise<Column[] | undefined> {
-  if (!plan.showsLookups || plan.effect !== 'read' || dialect.flavor === 'embedded') return undefined;
+  const hasLookups = substitution.lookups.size > 0 || plan.showsLookups;
+  if (!hasLookups || plan.effect !== 'read' || dialect.flavor === 'embedded') return undefined;
   return execution.describe(substitution.withStandIns(plan.statement)).catch((error: unknown) => {
     if (isFatal(error)) throw error;
     return undefined;

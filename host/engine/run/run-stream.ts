@@ -22,12 +22,14 @@ export async function runStream(
     const byName = new Map(columns.map(({ name }, index) => [name, index]));
     return operands.map((_, index) => byName.get(operandName(index))!);
   };
-  const adapt = (columns: readonly Column[]): boolean => {
+  const adapt = (columns: readonly Column[], roundsFloats = false): boolean => {
+    const before = substitution.adaptations.size;
     placesIn(columns).forEach((place, index) => {
-      const adapted = adaptation(operands[index]!, columns[place]!.type);
+      const { type } = columns[place]!;
+      const adapted = adaptation(operands[index]!, type, roundsFloats);
       if (adapted) substitution.adaptations.set(index, adapted.write);
     });
-    return substitution.adaptations.size > 0;
+    return substitution.adaptations.size > before;
   };
   const constants = await run.constantsOf(operands);
   // A C function gets text in the column's own character set.
@@ -36,10 +38,10 @@ export async function runStream(
   const described = asksFirst ? await run.describe() : undefined;
   if (described) adapt(described);
   let input = await read(described);
-  // An ENUM for a number is rare enough to be met by a second start, so that no other statement pays for asking.
-  if (!described && adapt(input.columns)) {
+  // An ENUM for a number, or a FLOAT as text, is rare enough to be met by a second start, so that no other statement pays for asking.
+  if (adapt(input.columns, input.roundsFloats)) {
     await execution.abandon();
-    input = await read();
+    input = await read(described);
   }
 
   const places = placesIn(input.columns);
