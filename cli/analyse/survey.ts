@@ -60,6 +60,7 @@ async function surveyTables(target: Extract<Target, { kind: 'table' | 'schema' }
   const tool = flags.ddlFor ?? 'mysql';
   const flavor = await database.flavor();
   if (tool !== 'mysql' && flavor === 'embedded') throw new Error(`--ddl-for ${tool} needs a server: give --upstream`);
+  const shell = tool === 'mysql' ? undefined : { tool, client: flavor, login: loginOf(flags) };
   await database.makePlain();
   const given = target.kind === 'schema' ? target.schema : target.table.schema;
   const schema = given ?? (await database.cell('SELECT DATABASE()'));
@@ -73,10 +74,6 @@ async function surveyTables(target: Extract<Target, { kind: 'table' | 'schema' }
     }
     const plan = await planChanges(analyses, { database, schema, tool }, (report) => reports.add(report));
     const summary = summarise(reports, failures);
-    const shell =
-      tool === 'mysql'
-        ? undefined
-        : { tool, client: flavor, login: loginOf([flags.upstream].flat()[0]!, flags.defaultsFile) };
     const isBare = (table: FullName): boolean => !shell && given === undefined && table.schema === schema;
     const nameOf = (table: FullName): string => (isBare(table) ? quoteName(table.name) : quoteTable(table));
     return { reports, summary, plan, ddl: scriptOf({ plan, summary, reports, nameOf, shell }) };

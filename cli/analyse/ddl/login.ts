@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import type { AnalyseFlags } from '../analyse-flags.js';
 
 /** How other programs reach the analysed server. The password stays out: they read it from an option file. */
 export interface Login {
@@ -9,15 +10,22 @@ export interface Login {
   readonly optionFile: string | undefined;
 }
 
-export function loginOf(upstream: string, optionFile: string | undefined): Login {
-  const { hostname, port, username, searchParams } = new URL(upstream);
+/** Refuses where the tool's commands could name another server than the analysed one. */
+export function loginOf({ upstream, ddlFor, defaultsFile }: AnalyseFlags): Login {
+  const [address, ...others] = [upstream ?? []].flat();
+  if (others.length > 0) throw new Error(`--ddl-for ${ddlFor} names one server in its commands: give one --upstream`);
+  const { hostname, port, username, searchParams } = new URL(address!);
+  const socket = searchParams.get('socket') || undefined;
+  if (socket && ddlFor === 'gh-ost') {
+    throw new Error('gh-ost cannot connect to a socket: give --upstream with a host and a port');
+  }
   return {
     // To MySQL's clients, `localhost` means the default socket, whatever the port.
     host: hostname === 'localhost' ? '127.0.0.1' : hostname,
     port: port || '3306',
-    socket: searchParams.get('socket') ?? undefined,
+    socket,
     user: decodeURIComponent(username),
-    optionFile: optionFile && resolve(optionFile),
+    optionFile: defaultsFile && resolve(defaultsFile),
   };
 }
 

@@ -1,9 +1,10 @@
 import { spawnSync } from 'node:child_process';
 import { chmodSync, existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { rowhook } from '../../support/cli.js';
 import { mysqlProgram } from '../../support/mysql-server.js';
-import { isInstalled } from '../../support/programs.js';
+import { findProgram, isInstalled } from '../../support/programs.js';
 import { hasUpstream, numbersTo, onMysql } from '../../support/upstream.js';
 import { analyse, changesOf, columnsOf, fileWith, folder, serverForSuite } from './analyse-command.js';
 
@@ -12,8 +13,27 @@ describe.runIf(hasUpstream && isInstalled('pt-online-schema-change', 'percona-to
   const PATH = [folder, ...(onMysql ? [dirname(mysqlProgram('mysql'))] : []), process.env.PATH].join(':');
   // A tool that lost its address must not find some other server.
   const defaults = () => ({ MYSQL_TCP_PORT: String(db.server.port), MYSQL_UNIX_PORT: db.server.socket });
-  const shell = (input) =>
-    spawnSync('sh', { input, cwd: folder, env: { PATH, HOME: folder, ...defaults() }, encoding: 'utf8' });
+  function shell(input) {
+    const { port, socket } = db.server;
+    const places = [`h=127.0.0.1,P=${port},`, `h=localhost,S=${socket},`, `--host=127.0.0.1 --port=${port} `];
+    for (const line of input.split('\n').filter((text) => /^(?:pt-online|gh-ost|mariadb|mysql)/.test(text))) {
+      expect(
+        places.filter((place) => line.includes(place)),
+        line,
+      ).toHaveLength(1);
+      if (line.startsWith('pt-online')) expect(line).toContain(' --no-version-check ');
+    }
+    return spawnSync('sh', { input, cwd: folder, env: { PATH, HOME: folder, ...defaults() }, encoding: 'utf8' });
+  }
+  // The real tool, with no search for replicas. Of two such options, the last counts.
+  beforeAll(() => {
+    const script = `#!/bin/sh\nexec '${findProgram('pt-online-schema-change')}' "$@" --recursion-method=none\n`;
+    chmodSync(fileWith('pt-online-schema-change', script), 0o755);
+    const { stdout } = spawnSync('sh', ['-c', 'pt-online-schema-change --recursion-method=hosts --help'], {
+      env: { PATH },
+    });
+    expect(String(stdout)).toMatch(/^ +--recursion-method +none$/m);
+  });
   const NAME = "it's $(touch made) ü";
   const QUOTED = `\`${NAME}\``;
   const SCORES = `CREATE TABLE \`my scores\` (id INT PRIMARY KEY, ${QUOTED} BIGINT COMMENT 'größe "$HOME" \\\\', day VARCHAR(20));
@@ -81,6 +101,18 @@ describe.runIf(hasUpstream && isInstalled('pt-online-schema-change', 'percona-to
     await db.direct.query('INSERT INTO `my scores` VALUES (999, 300, NULL)');
     expect(shell(stdout)).toMatchObject({ stderr: expect.stringContaining('Out of range') });
     expect(await db.rows('SELECT * FROM `my scores` WHERE id = 999')).toEqual([['999', '300', null]]);
+  });
+
+  test('no command is printed that could reach another server', async () => {
+    const { url, socket } = db.server;
+    const advise = (...args) => rowhook(['analyse', '--schema', 'test', ...args]);
+    const refusal = (text) => ({ status: 1, stdout: '', stderr: expect.stringContaining(text) });
+    expect(await advise('--upstream', `${url}?socket=${socket}`, '--ddl-for', 'gh-ost')).toMatchObject(
+      refusal('cannot connect to a socket'),
+    );
+    expect(await advise('--upstream', url, '--upstream', url, '--ddl-for', 'pt-osc')).toMatchObject(
+      refusal('give one --upstream'),
+    );
   });
 
   test('gh-ost gets each argument whole, and no table that it cannot change', async () => {
