@@ -1,14 +1,20 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, renameSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { eachBackend, startHost } from '../support/hosts.js';
 import { textResult } from '../support/mariadb.js';
 import { mysqlProgram } from '../support/mysql-server.js';
+import { scratchFolder, writeFiles } from '../support/scratch.js';
 import { onMysql } from '../support/upstream.js';
 import { runClient } from './server/run-program.js';
 
 const constant = (name, value) => `CREATE FUNCTION ${name}() RETURNS INT LANGUAGE LUA AS 'return ${value}'`;
 
-eachBackend('definitions', (context) => {
+const pluginDir = writeFiles(scratchFolder(), { 'boxes.js': 'export const boxes = 2;' });
+
+eachBackend('definitions', suite, { pluginDir });
+
+function suite(context) {
   const isUpstream = context.backend === 'upstream';
   const run = (sql, client = context.client) => client.query(sql).catch((error) => error);
   const runAll = async (...statements) => {
@@ -55,11 +61,35 @@ eachBackend('definitions', (context) => {
     expect(await run(constant('nowhere.rate', 4))).toMatchObject({ errno: 1049 });
     const staging = await context.connect({ database: 'staging' });
     expect((await textResult(staging, 'SHOW CREATE FUNCTION rate')).rows[0][2]).toContain('`staging`.`RATE`()');
+    const rates = 'SELECT rate(), live.rate() + 0';
+    expect([await context.rows(rates), (await textResult(staging, rates)).rows]).toEqual([[['1', '2']], [['3', '2']]]);
+    if (isUpstream) {
+      await runAll('CREATE USER tester@localhost', 'GRANT SELECT ON staging.* TO tester@localhost');
+      const tester = await context.connect({ user: 'tester', database: 'staging' });
+      expect((await textResult(tester, 'SELECT rate()')).rows).toEqual([['3']]);
+      expect(await run(rates, tester)).toMatchObject({ errno: 1044 });
+    }
     await staging.query('DROP FUNCTION rate');
     expect(await Promise.all(['rate', 'live.rate', 'staging.RATE'].map(statusOf))).toEqual(['OK', 'OK', undefined]);
     await runAll('DROP DATABASE live');
     expect(await statusOf('live.rate')).toBe("Unknown database 'live'");
     await runAll('DROP FUNCTION live.rate');
+  });
+
+  test('SHOW ROUTINES names a library or an import that has gone', async () => {
+    await runAll(
+      "CREATE LIBRARY units LANGUAGE TYPESCRIPT AS 'export const dozen: number = 12'",
+      `CREATE FUNCTION eggs() RETURNS INT LANGUAGE JS USING (units AS u) AS $$
+         import { boxes } from './boxes.js'; export default () => boxes * u.dozen $$`,
+      "CREATE OR REPLACE LIBRARY units LANGUAGE JS AS 'export const dozen = 13'",
+    );
+    expect([await context.rows('SELECT eggs()'), await statusOf('eggs')]).toEqual([[['26']], 'OK']);
+    renameSync(join(pluginDir, 'boxes.js'), join(pluginDir, 'aside.js'));
+    const status = await statusOf('eggs');
+    renameSync(join(pluginDir, 'aside.js'), join(pluginDir, 'boxes.js'));
+    expect(status).toContain('boxes.js');
+    await runAll('DROP LIBRARY units');
+    expect(await statusOf('eggs')).toContain('LIBRARY units does not exist');
   });
 
   test('only what format 1 cannot hold is written in format 2', async () => {
@@ -150,4 +180,4 @@ eachBackend('definitions', (context) => {
       await expect.poll(() => late.rows('SELECT survivor()').catch(() => []), { timeout: 30_000 }).toEqual([['9']]);
     },
   );
-});
+}

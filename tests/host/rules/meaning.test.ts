@@ -162,6 +162,23 @@ inShop('what a rule means', (context) => {
     ]);
   });
 
+  test('the example masks serve as SET and as PROCEDURE rules', async () => {
+    await context.host.deploy(join(import.meta.dirname, '../../../examples/masks'));
+    await context.addUser('by_set');
+    await context.addUser('by_procedure');
+    await context.run(
+      `CREATE RULE by_set ON test.customers FOR by_set
+         SET name = mask_name(name), email = mask_email(email), phone = mask_phone(NULL)`,
+      'CREATE RULE by_procedure ON test.customers FOR by_procedure PROCEDURE mask_people()',
+    );
+    const expected = await context.rows('SELECT mask_name(name), mask_email(email) FROM customers ORDER BY id');
+    for (const user of ['by_set', 'by_procedure']) {
+      expect(await rows('SELECT name, email FROM customers ORDER BY id', await context.logIn({ user }))).toEqual(
+        expected,
+      );
+    }
+  });
+
   test.each([
     ['ON test.cities FOR root SET name = 1', /could then not drop it/],
     ['ON test.customers FOR analyst SET city = NULL', /already reads test.customers/],
