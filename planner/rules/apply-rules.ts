@@ -1,11 +1,16 @@
 import { quoteName } from '../../core/sql/quote.js';
-import { implicitAlias } from '../../core/sql/select-item.js';
+import { NO_LIMIT } from '../plan/statement-forms.js';
+import { Source } from '../syntax/source.js';
+import { aliasStart } from '../syntax/traits.js';
 import { type CommonTable, clauseOf, itemsOf, type Mention, type Reads } from './find-reads.js';
 import { allOf, type Neighbour, openConditions } from './open-conditions.js';
 import { plainRead, type Rewritten, sourceText } from './plain-read.js';
 import { Refusal } from './refusal.js';
 import { columnItem, type RuledColumn, type RuledTable } from './ruled-table.js';
 import type { Edit, TokenList } from './token-list.js';
+
+const MAX_NAME = 255;
+const NOT_IN_NAMES = /[\0\u{10000}-\u{10ffff}\ud800-\udfff]/gu;
 
 /** What the host has found a mention to be. One that is not listed stays as it is. */
 export type Verdict =
@@ -14,19 +19,27 @@ export type Verdict =
   /** A common table with the name of a table that may not be read. */
   | { readonly kind: 'shadows' };
 
+/** What the rest of the statement asks of its ruled tables. */
+interface Surroundings {
+  readonly names: ReadonlySet<string>;
+  readonly joined: ReadonlySet<string>;
+  readonly neighbours: readonly Neighbour[];
+}
+
 /** Puts a derived table in the place of each ruled one. */
 export function applyRules(list: TokenList, reads: Reads, verdicts: ReadonlyMap<Mention, Verdict>): Rewritten {
+  for (const [mention, { kind }] of verdicts) if (kind === 'ruled') checkPlace(mention);
   const [only] = reads.mentions.length === 1 ? verdicts : [];
   const plain = only?.[1].kind === 'ruled' ? plainRead(list, only[0], only[1].table) : undefined;
   if (plain) return plain;
-  const names = namesIn(list);
   const neighbours = [...verdicts].flatMap(([mention, verdict]) => neighbourOf(mention, verdict) ?? []);
+  const surroundings = { names: namesIn(list), joined: joinedNames(list), neighbours };
   const renamed = new Set<CommonTable>();
   const edits: Edit[] = [];
   for (const [mention, verdict] of verdicts) {
     if (verdict.kind === 'open') continue;
     let source: string;
-    if (verdict.kind === 'ruled') source = `(${ruledSelect(list, mention, verdict.table, names, neighbours)})`;
+    if (verdict.kind === 'ruled') source = `(${ruledSelect(list, mention, verdict.table, surroundings)})`;
     else if (verdict.kind === 'empty') source = `(SELECT * FROM ${verdict.table} LIMIT 0)`;
     else {
       renamed.add(mention.commonTable!);
@@ -39,6 +52,13 @@ export function applyRules(list: TokenList, reads: Reads, verdicts: ReadonlyMap<
   for (const table of renamed) edits.push({ start: table.index, end: table.index + 1, text: ` ${privateName(table)}` });
   edits.push(...dropDatabases(list, verdicts));
   return { sql: list.text({ start: 0, end: list.end }, [...edits, ...keepNames(list, reads, edits)]) };
+}
+
+function checkPlace({ hasPartitions, isInValues }: Mention): void {
+  // A row's partition may tell its hidden value.
+  if (hasPartitions) throw new Refusal('PARTITION of a ruled table');
+  // MariaDB names such a column by its text, which will have the arguments of masks in it, and takes no alias there.
+  if (isInValues) throw new Refusal('a ruled table inside VALUES');
 }
 
 function neighbourOf(mention: Mention, verdict: Verdict): Neighbour | undefined {
@@ -76,8 +96,7 @@ function ruledSelect(
   list: TokenList,
   mention: Mention,
   table: RuledTable,
-  names: ReadonlySet<string>,
-  neighbours: readonly Neighbour[],
+  { names, joined, neighbours }: Surroundings,
 ): string {
   const from = `FROM ${sourceText(mention, table)}`;
   if (table.procedures !== undefined) return `SELECT * ${from} ${table.procedures}`;
@@ -91,10 +110,28 @@ function ruledSelect(
   const columns = table.columns.filter(
     (column) => isNamed(column) || (!column.isInvisible && (isAll || !column.mask?.callsRoutines)),
   );
+  const callsRoutines = columns.some(({ mask }) => mask?.callsRoutines);
+  // With a LIMIT the server stores the rows, and can index them. Merged, a join on masks would compare all pairs.
+  const isStored = callsRoutines
+    ? neighbours.length > 1
+    : columns.some(({ name, mask }) => mask && (joined.has(name.toLowerCase()) || joined.has('*')));
   const own = neighbours.find((neighbour) => neighbour.mention === mention)!;
-  const conditions = columns.some(({ mask }) => mask?.callsRoutines) ? openConditions(list, own, neighbours) : [];
-  const where = conditions.length > 0 ? ` WHERE ${allOf(conditions)}` : '';
-  return `SELECT ${columns.map((column) => columnItem(column, 'sql')).join(', ') || '1'} ${from}${where}`;
+  const conditions = callsRoutines || isStored ? openConditions(list, own, neighbours) : [];
+  const ending = (conditions.length > 0 ? ` WHERE ${allOf(conditions)}` : '') + (isStored ? ` ${NO_LIMIT}` : '');
+  return `SELECT ${columns.map((column) => columnItem(column, 'sql')).join(', ') || '1'} ${from}${ending}`;
+}
+
+/** The columns of `a.x = b.y` and of USING, in lower case, and `*` for a NATURAL join. */
+function joinedNames(list: TokenList): Set<string> {
+  const names: string[] = [];
+  for (let at = 0; at < list.end; at++) {
+    if (list.is(at, 'NATURAL')) names.push('*');
+    if (list.sees(at, 'USING', '('))
+      for (const { value } of list.tokens.slice(at, list.after(at + 1))) names.push(value);
+    if (list.is(at, '=') && list.isName(at - 1) && list.isName(at + 1))
+      names.push(list.at(at - 1).value, list.path(at + 1).at(-1)!);
+  }
+  return new Set(names.map((name) => name.toLowerCase()));
 }
 
 /** A derived table is in no database, so `shop.customers.email` becomes `customers.email`. */
@@ -113,15 +150,22 @@ function dropDatabases(list: TokenList, verdicts: ReadonlyMap<Mention, Verdict>)
   return edits;
 }
 
-/** A result column without an alias is named by its text, which must stay the user's. */
+/**
+ * A column without an alias is named by its text, which must stay the user's: a plan puts hidden values into ours. So
+ * each such item gets an AS, and if we misjudge where its alias is, the statement is a syntax error.
+ */
 function keepNames(list: TokenList, { blocks }: Reads, edits: readonly Edit[]): Edit[] {
-  const items = blocks.filter(({ isOuter }) => isOuter).flatMap((block) => itemsOf(list, block));
+  const source = new Source(list);
   const edited = new Set(edits.map(({ start }) => start));
-  return items.flatMap(({ start, end }) => {
-    const tokens = list.tokens.slice(start, end);
-    const isColumn = list.is(end - 1, '*') || start + 2 * list.path(start).length - 1 === end;
-    if (isColumn || !tokens.some((_, n) => edited.has(start + n))) return [];
-    const alias = implicitAlias(list.sql, tokens);
-    return alias === undefined ? [] : { start: end, end, text: ` AS ${quoteName(alias)} ` };
-  });
+  return blocks
+    .flatMap((block) => itemsOf(list, block))
+    .flatMap((item) => {
+      const { start, end } = item;
+      const isColumn = list.is(end - 1, '*') || start + 2 * list.path(start).length - 1 === end;
+      if (isColumn || !source.some(item, (_, at) => edited.has(at))) return [];
+      const alias = aliasStart(source, item);
+      if (alias < end) return list.is(alias, 'AS') ? [] : { start: alias, end: alias, text: ' AS ' };
+      const name = list.text(item).slice(0, MAX_NAME).replace(NOT_IN_NAMES, '?');
+      return { start: end, end, text: ` AS ${quoteName(name)} ` };
+    });
 }

@@ -4,8 +4,6 @@ import { type Span, type TokenList, words } from './token-list.js';
 /** One SELECT. */
 export interface Block {
   readonly select: number;
-  /** Whether its items can name the columns of the statement's result. */
-  readonly isOuter: boolean;
   /** The indexes of FROM and of each later clause, and last of the token after the block. */
   readonly marks: number[];
 }
@@ -20,13 +18,14 @@ export interface Mention extends Span {
   readonly database: string | undefined;
   readonly name: string;
   readonly alias: string | undefined;
-  readonly partitions: string;
+  readonly hasPartitions: boolean;
   readonly hints: string;
   readonly commonTable: CommonTable | undefined;
   /** Undefined for a table in a parenthesis of joins, and for `TABLE t`. */
   readonly block: Block | undefined;
   /** `TABLE t`. The span then starts at TABLE. */
   readonly isQuery: boolean;
+  readonly isInValues: boolean;
 }
 
 export interface Reads {
@@ -51,7 +50,7 @@ const NO_ALIAS = words(`
 export function findReads(list: TokenList, start: number): Reads {
   for (let index = start; index < list.end; index++) refuseEffects(list, index);
   const finder = new ReadFinder(list);
-  finder.scan({ start, end: list.end }, [], { isOuter: true });
+  finder.scan({ start, end: list.end }, []);
   return finder.reads;
 }
 
@@ -60,19 +59,23 @@ function refuseEffects(list: TokenList, index: number): void {
   if (keyword === 'DELETE' || (keyword === 'UPDATE' && !list.is(index - 1, 'FOR'))) throw new Refusal(keyword);
   if (keyword === 'INTO' && list.at(index + 1).kind !== 'variable') throw new Refusal('INTO a file or a table');
   if (list.sees(index, 'VALUE', 'FOR') && list.is(index - 1, 'NEXT', 'PREVIOUS')) throw new Refusal('a sequence');
+  // MariaDB computes `b DEFAULT (a)` from the row's real `a`.
+  if (list.sees(index, 'DEFAULT', '(')) throw new Refusal('DEFAULT()');
   if (list.sees(index, 'FOR', 'SYSTEM_TIME')) throw new Refusal('FOR SYSTEM_TIME');
 }
 
 class ReadFinder {
   readonly reads: Reads = { mentions: [], blocks: [], tableWords: new Set() };
   readonly #list: TokenList;
+  /** The end of the statement or parenthesis that holds the last VALUES. */
+  #valuesEnd = 0;
 
   constructor(list: TokenList) {
     this.#list = list;
   }
 
   /** Scans a statement, or the inside of a parenthesis. */
-  scan(span: Span, outerScope: Scope, { isOuter = false, isJoin = false }): void {
+  scan(span: Span, outerScope: Scope, isJoin = false): void {
     const list = this.#list;
     let { at, scope } = this.#readWith(span.start, outerScope);
     let block: Block | undefined;
@@ -83,11 +86,12 @@ class ReadFinder {
       at = list.after(index);
       const keyword =
         list.is(index - 1, 'FOR') && list.is(index, 'JOIN', 'ORDER', 'GROUP') ? '' : list.at(index).keyword;
+      if (keyword === 'VALUES') this.#valuesEnd = Math.max(this.#valuesEnd, span.end);
       if (keyword === '(') {
-        this.scan({ start: index + 1, end: at - 1 }, scope, { isOuter: isOuter && index === 0 });
+        this.scan({ start: index + 1, end: at - 1 }, scope);
       } else if (keyword === 'SELECT') {
         block?.marks.push(index);
-        block = { select: index, isOuter, marks: [] };
+        block = { select: index, marks: [] };
         this.reads.blocks.push(block);
         isInTables = false;
       } else if (keyword === 'TABLE') at = this.#readName(at, scope, undefined, true);
@@ -140,7 +144,7 @@ class ReadFinder {
     if (!list.is(at, '(', 'SELECT', 'VALUES', 'TABLE')) throw new Refusal('WITH before anything but a query');
     for (const { index } of own) this.reads.tableWords.add(index);
     for (const [n, body] of bodies.entries())
-      this.scan(body, [...outerScope, ...(isRecursive ? own : own.slice(0, n))], {});
+      this.scan(body, [...outerScope, ...(isRecursive ? own : own.slice(0, n))]);
     return { at, scope: [...outerScope, ...own] };
   }
 
@@ -153,7 +157,7 @@ class ReadFinder {
     if (!list.is(open, '(')) return this.#readName(start, scope, block, false);
     const end = list.after(open);
     this.reads.tableWords.add(start);
-    this.scan({ start: open + 1, end: end - 1 }, scope, { isJoin: !isFunction && !list.is(open + 1, ...QUERY_STARTS) });
+    this.scan({ start: open + 1, end: end - 1 }, scope, !isFunction && !list.is(open + 1, ...QUERY_STARTS));
     return end;
   }
 
@@ -165,9 +169,8 @@ class ReadFinder {
       throw new Refusal(`a table that is written as '${list.text({ start, end: start + 1 }).slice(0, 64)}…'`);
     }
     const [name, database] = path.toReversed() as [string, string?];
-    const afterName = at;
-    if (list.sees(at, 'PARTITION', '(')) at = this.#skipNames(at + 1);
-    const partitions = list.text({ start: afterName, end: at });
+    const hasPartitions = list.sees(at, 'PARTITION', '(');
+    if (hasPartitions) at = this.#skipNames(at + 1);
     if (list.is(at, 'AS') && list.isName(at + 1)) at++;
     const alias = list.isName(at) && !NO_ALIAS.has(list.at(at).keyword) ? list.at(at++).value : undefined;
     const afterAlias = at;
@@ -181,7 +184,8 @@ class ReadFinder {
     const commonTable =
       database === undefined ? scope.findLast((table) => table.name.toLowerCase() === lower) : undefined;
     const span = { start: isQuery ? start - 1 : start, end: at };
-    this.reads.mentions.push({ ...span, database, name, alias, partitions, hints, commonTable, block, isQuery });
+    const place = { commonTable, block, isQuery, isInValues: start < this.#valuesEnd };
+    this.reads.mentions.push({ ...span, ...place, database, name, alias, hasPartitions, hints });
     return at;
   }
 

@@ -3,6 +3,9 @@ import { openColumnsOf, openText, qualifies } from './open-conditions.js';
 import { columnItem, columnNamed, type RuledTable } from './ruled-table.js';
 import type { Span, TokenList } from './token-list.js';
 
+/** A streamed plan fetches hidden values under such names, so no column of the result may be taken for one. */
+const PLAN_NAME = /rowhook/i;
+
 /** A column of the result. */
 export interface Pick {
   readonly name: string;
@@ -41,6 +44,8 @@ export function plainRead(list: TokenList, mention: Mention, table: RuledTable):
     if (items.every((item) => item !== '*')) return { sql, picks: items };
     return items.length === 1 ? { sql } : undefined;
   }
+  const names = items.flatMap((item) => (item === '*' ? table.columns.map(({ name }) => name) : item.alias));
+  if (names.some((name) => PLAN_NAME.test(name))) return undefined;
   const columns = items.flatMap((item) => {
     if (item === '*')
       return table.columns.filter((column) => !column.isInvisible).map((column) => columnItem(column, 'item'));
@@ -60,8 +65,8 @@ export function plainRead(list: TokenList, mention: Mention, table: RuledTable):
   return { sql: select + rest, pages: isUnbounded && !streams ? { select, where } : undefined };
 }
 
-export function sourceText({ partitions, hints }: Mention, { table }: RuledTable): string {
-  return [table, partitions, hints].filter(Boolean).join(' ');
+export function sourceText({ hints }: Mention, { table }: RuledTable): string {
+  return hints === '' ? table : `${table} ${hints}`;
 }
 
 function readItem(list: TokenList, { start, end }: Span, mention: Mention): Pick | '*' | undefined {

@@ -33,10 +33,10 @@ export class Censor {
 
   /** For the result of SHOW WARNINGS. */
   warnings(result: Result): Promise<Result> {
-    return mapRows(result, ([level = null, code, text]) => [
-      level,
-      Number(code),
-      this.message(Number(code), String(text)),
+    return mapRows(result, ([level, code, text]) => [
+      textOf(level),
+      Number(textOf(code)),
+      this.message(Number(textOf(code)), textOf(text)),
     ]);
   }
 
@@ -76,6 +76,11 @@ export class Censor {
 export function withoutStatements(result: Result): Promise<Result> {
   const info = result.kind === 'rows' ? result.columns.findIndex(({ name }) => name === 'Info') : 0;
   return mapRows(result, (row) => row.with(info, null));
+}
+
+/** With `character_set_results = binary`, text comes as bytes. */
+function textOf(cell: Value | undefined): string {
+  return String(cell instanceof Uint8Array ? Buffer.from(cell) : cell);
 }
 
 async function mapRows(result: Result, change: (row: Value[]) => Value[]): Promise<Result> {

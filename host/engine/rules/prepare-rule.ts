@@ -16,7 +16,7 @@ import type { RoutineDirectory } from '../catalog/routine-directory.js';
 import { isNativeCall } from './native-call.js';
 import type { RuleBook } from './rule-book.js';
 import type { RuleDirectory } from './rule-directory.js';
-import { fitHandle, PSEUDONYM_LENGTH, pseudonymHandle } from './rule-functions.js';
+import { fitHandle, isTooWideForKey, PSEUDONYM_LENGTH, pseudonymHandle } from './rule-functions.js';
 import { columnsOfTable, type TableColumn } from './table-facts.js';
 
 /** A bare name means a routine of `database`, or else a global one. */
@@ -81,17 +81,23 @@ async function prepareMask(
   if (isNull && !column.nullable) throw sqlError('badNull', misfit);
   if (isNull || (!bound.callsRoutines && surelyFits(given, own, column.nullable))) {
     // The branch that is never taken gives the column's type and collation.
-    const sql =
-      isNull || given.collation === own.collation ? `IF(FALSE, ${name}, ${bound.sql})` : collated(bound.sql, own);
-    return { sql: isNull ? sql : unshared(sql, own, session), item: sql, callsRoutines: false, streams: true };
+    const like = (model: string): string =>
+      isNull || given.collation === own.collation ? `IF(FALSE, ${model}, ${bound.sql})` : collated(bound.sql, own);
+    const sql = isNull
+      ? like(name)
+      : unshared(like(isTooWideForKey(own.type) ? `LEFT(${name}, 0)` : name), own, session);
+    return { sql, item: like(name), callsRoutines: false, streams: true };
   }
   context.safeMessages.add(misfit);
   const type = /^(?:enum|set)\(/i.test(column.type) ? parseType(column.type) : own.type;
-  const item = `${directory.bind(fitHandle(`rule ${rule.name}`, { type, nullable: column.nullable, misfit }))}(${bound.sql})`;
+  const fitted = (isKey: boolean): string =>
+    `${directory.bind(fitHandle(`rule ${rule.name}`, { type, nullable: column.nullable, misfit, isKey }))}(${bound.sql})`;
+  const item = fitted(false);
+  const key = isTooWideForKey(type) ? fitted(true) : item;
   const keepsCollation =
     own.collation === (await session.currentSettings()).routineCollation || own.type.name === 'JSON';
   return {
-    sql: unshared(keepsCollation ? item : collated(item, own), own, session),
+    sql: unshared(keepsCollation ? key : collated(key, own), own, session),
     item,
     callsRoutines: true,
     streams: bound.streams,

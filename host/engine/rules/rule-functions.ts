@@ -8,6 +8,8 @@ import { type FunctionCall, raiseFailure, type ScalarRun } from '../../../proced
 import { objectHandle, type RoutineHandle } from '../../runner/routine-handle.js';
 
 export const PSEUDONYM_LENGTH = { usual: 16, most: 64 } as const;
+/** A server indexes a derived table's text only up to about 1,000 bytes, and a character may take four. */
+const KEY_CHARACTERS = 190;
 
 /** The column that a mask must fit. */
 export interface MaskTarget {
@@ -15,6 +17,12 @@ export interface MaskTarget {
   readonly nullable: boolean;
   /** It quotes no value. */
   readonly misfit: string;
+  /** A short mask keeps a short type, so that a join can index it. */
+  readonly isKey: boolean;
+}
+
+export function isTooWideForKey({ name, length }: SqlType): boolean {
+  return ['CHAR', 'VARCHAR'].includes(name) && length > KEY_CHARACTERS;
 }
 
 /** The first hex digits of HMAC-SHA-256. It runs in the host's process, so the key reaches no runner. */
@@ -35,14 +43,23 @@ export function pseudonymHandle(secret: Buffer, length: number): RoutineHandle {
 }
 
 /** Converts a mask's value to its column's type, and fails where a strict UPDATE would. */
-export function fitHandle(name: string, { type, nullable, misfit }: MaskTarget): RoutineHandle {
-  const resultType = type.members ? sqlType('VARCHAR', { length: type.length }) : type;
-  return hostFunction(name, ({ args }) => ({
-    resultType,
+export function fitHandle(name: string, target: MaskTarget): RoutineHandle {
+  return hostFunction(name, ({ args }) => {
+    const from = args[0]!.type;
+    const isShort = target.isKey && ['CHAR', 'VARCHAR'].includes(from.name) && !isTooWideForKey(from);
+    const type = isShort
+      ? sqlType(target.type.name === 'CHAR' ? 'CHAR' : 'VARCHAR', { length: KEY_CHARACTERS })
+      : target.type;
+    return fitting(name, from, { ...target, type });
+  });
+}
+
+function fitting(name: string, from: SqlType, { type, nullable, misfit }: MaskTarget): ScalarRun {
+  return {
+    resultType: type.members ? sqlType('VARCHAR', { length: type.length }) : type,
     reportsFailures: true,
     call({ rows, vectors: [vector] }, onFailure = raiseFailure) {
       const writer = new CellWriter({ type, label: name, rounds: true }, rows);
-      const from = args[0]!.type;
       const isBytes =
         ['text', 'binary'].includes(familyOf(type)) && (type.name !== 'BIT' || familyOf(from) === 'binary');
       for (let row = 0; row < rows; row++) {
@@ -65,7 +82,7 @@ export function fitHandle(name: string, { type, nullable, misfit }: MaskTarget):
       return writer.finish();
     },
     close() {},
-  }));
+  };
 }
 
 function hostFunction(name: string, start: (call: FunctionCall) => ScalarRun): RoutineHandle {

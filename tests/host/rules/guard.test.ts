@@ -34,6 +34,8 @@ inShop('an account under rules', (context) => {
 
   test.each([
     ...['SELECT @rowhook_k0, email FROM customers', 'SELECT @RÖWHOOK_log', "SELECT @'r\\owhook_line'"],
+    ...['SELECT DEFAULT(city) FROM customers', 'SELECT id FROM customers PARTITION (p0)'],
+    ...[`VALUES ((${READ}))`, `SELECT * FROM (VALUES (1), (1 + (${READ}))) d`],
     ...['SELECT * FROM everyone', 'SELECT * FROM whole', 'SHOW TABLES WHERE (SELECT MAX(email) FROM everyone)'],
     ...['SELECT peek(1)', 'SELECT test.peek(1)', 'SELECT `count`(1)', 'SELECT ſum(1)', 'SELECT percentile(1)'],
     ...['SET @a = peek (1)', 'DO peek(1)', 'SELECT {fn peek(1)}', 'SELECT CONVERT(peek(1), CHAR)', 'CALL list_all()'],
@@ -133,6 +135,21 @@ inShop('an account under rules', (context) => {
     expect((await outcome(analyst, 'SELECT nothing FROM customers')).message).toContain("Unknown column 'nothing'");
     expect((await outcome(analyst, 'SELECT email FROM customers WHERE id = = 1')).message).toContain("near '= 1'");
     expect(await outcome(analyst, 'SELECT * FROM nothing')).toMatchObject({ errno: 1146 });
+  });
+
+  test.each([`(${READ}) + INTERVAL 1 SQL_TSI_DAY`, `CASE WHEN (${READ}) THEN end END`])(
+    'finds no part of a plan in the name of %s',
+    async (item) => {
+      const { names = [item] } = await outcome(context.analyst, `SELECT ${item} FROM (SELECT 1 AS end) d`);
+      expect(names).toEqual([item]);
+    },
+  );
+
+  test('gets its warnings also as binary results', async () => {
+    const client = await context.logIn();
+    await client.query('SET character_set_results = binary');
+    await client.query('SELECT 1 / 0');
+    expect((await outcome(client, 'SHOW WARNINGS')).rows).toEqual([['Warning', '1365', 'Division by 0']]);
   });
 
   test('finds no statement in the process list', async () => {

@@ -47,7 +47,7 @@ inShop('what a rule means', (context) => {
     'SELECT c.email FROM cities t LEFT JOIN customers c ON t.name = c.city WHERE t.name < "P" ORDER BY 1',
     'SELECT c.email FROM customers c LEFT JOIN cities t ON t.name = c.city WHERE t.name IS NULL',
     'SELECT c.email FROM cities t JOIN customers c ON t.name = c.city OR c.id = 2 WHERE t.name = "Bern"',
-    'SELECT `DB`.`customers`.`email` AS `email` FROM `DB`.`customers` WHERE DB.customers.id < 3 LIMIT 2000',
+    'SELECT `DB`.`customers`.`email` AS `email` FROM `DB`.`customers` WHERE DB.customers.id < 3 ORDER BY id LIMIT 2000',
     'SELECT * FROM customers NATURAL JOIN orders ORDER BY id',
     'SELECT t.name, c.name FROM cities t LEFT JOIN customers c ON c.city = t.name WHERE c.id IS NULL',
     'SELECT t.name, c.name FROM customers c RIGHT JOIN cities t ON c.city = t.name WHERE c.id IS NULL',
@@ -60,6 +60,12 @@ inShop('what a rule means', (context) => {
     'SELECT c.email FROM cities STRAIGHT_JOIN customers AS c FORCE INDEX (city) ON city = cities.name ORDER BY 1',
     'WITH customers AS (SELECT email FROM customers) SELECT customers.email FROM customers ORDER BY 1',
     'WITH a AS (SELECT * FROM orders), b (e) AS (SELECT email FROM a) SELECT * FROM b ORDER BY 1',
+    'SELECT * FROM (SELECT (SELECT email FROM customers WHERE id = 1)) d',
+    `SELECT COUNT(*) FROM (SELECT (SELECT phone FROM customers WHERE id = 1 AND city <> '${'x'.repeat(64)}')) d`,
+    "SELECT 1 + CASE WHEN (SELECT MAX(email) FROM orders) = _utf8mb4'a' THEN 1 END, (SELECT MAX(name) FROM customers) n",
+    '((SELECT (SELECT MAX(phone) FROM customers)))',
+    'SELECT * FROM (SELECT id FROM customers) d WHERE id IN (SELECT id FROM orders) ORDER BY 1',
+    'SELECT name, email, id AS rowhook_a0, city AS ` rowhook_a1` FROM customers WHERE id = 1',
     'SELECT d.e FROM (SELECT email AS e FROM customers WHERE id = 2) d',
     'SELECT ROW_NUMBER() OVER w, name FROM customers WINDOW w AS (ORDER BY id), v AS (ORDER BY city) ORDER BY id',
     "SELECT EXTRACT(YEAR FROM '2020-01-01'), TRIM('A' FROM name), CAST(id AS DECIMAL(4,1)) FROM customers ORDER BY id",
@@ -110,6 +116,23 @@ inShop('what a rule means', (context) => {
     expect((await scanned()) - before).toBeLessThan(1500);
     expect(String(await rows('EXPLAIN SELECT phone FROM customers WHERE id = 1'))).toContain('PRIMARY');
   });
+
+  test.each(['PSEUDONYM(note)', 'CONCAT(LEFT(MD5(note), 16))', "CONCAT(PSEUDONYM(note), '@example.com')"])(
+    'a join on %s does not compare all pairs',
+    async (mask) => {
+      await context.run(
+        'CREATE TABLE IF NOT EXISTS pairs (note VARCHAR(255))',
+        'DELETE FROM pairs',
+        `INSERT INTO pairs SELECT seq FROM ${numbersTo(3000)}`,
+        `CREATE OR REPLACE RULE pairs ON test.pairs FOR analyst SET note = ${mask}`,
+      );
+      const client = await context.logIn();
+      expect(await rows('SELECT COUNT(*) FROM pairs a JOIN pairs b USING (note)', client)).toEqual([['3000']]);
+      expect(Number((await rows("SHOW SESSION STATUS LIKE 'Handler_read_key'", client))[0][1])).toBeGreaterThanOrEqual(
+        3000,
+      );
+    },
+  );
 
   test('a mask is converted to the type of its column', async () => {
     await context.run(
