@@ -3,8 +3,9 @@ import { afterAll, beforeAll, describe } from 'vitest';
 import { eachBackend } from '../support/hosts.js';
 import { textResult } from '../support/mariadb.js';
 import { scratchFolder } from '../support/scratch.js';
-import { CREATE_EXAMPLES, compileUdf, EXAMPLE_SOURCE, hasCompiler } from '../support/udf.js';
+import { compileUdf, EXAMPLE_SOURCE, hasCompiler } from '../support/udf.js';
 import { hasUpstream, onMysql, startUpstream } from '../support/upstream.js';
+import { IN_C, ON_HOST, ON_ORACLE } from './twins.js';
 
 export const TABLES = [
   'DROP TABLE IF EXISTS t, u, sink',
@@ -17,52 +18,6 @@ export const TABLES = [
   'CREATE TABLE u (k INT, part INT, label VARCHAR(8), PRIMARY KEY (k, part))',
   "INSERT INTO u VALUES (1, 1, 'one'), (2, 1, 'two'), (2, 2, 'deux'), (6, 1, 'six'), (10, 1, NULL)",
   'CREATE TABLE sink (id INT AUTO_INCREMENT PRIMARY KEY, a DECIMAL(20,8), b VARCHAR(20) UNIQUE)',
-];
-
-const IN_C = [
-  ...CREATE_EXAMPLES,
-  "CREATE FUNCTION c_inc RETURNS INTEGER SONAME 'twins.so'",
-  "CREATE FUNCTION c_half RETURNS REAL SONAME 'twins.so'",
-  "CREATE FUNCTION c_tag RETURNS STRING SONAME 'twins.so'",
-  "CREATE AGGREGATE FUNCTION c_total RETURNS INTEGER SONAME 'twins.so'",
-];
-
-// A signature, then its body in SQL, Lua and JavaScript.
-const SCALARS = [
-  ['inc(x BIGINT) RETURNS BIGINT', 'RETURN x + 1', 'return x and x + 1', 'return x === null ? x : x + 1'],
-  ['half(x DOUBLE) RETURNS DOUBLE', 'RETURN x / 2', 'return x and x / 2', 'return x === null ? x : x / 2'],
-  [
-    'tag(x VARCHAR(60)) RETURNS VARCHAR(61)',
-    "RETURN CONCAT('x', x)",
-    'return x and "x" .. x',
-    'return x === null ? x : "x" + x',
-  ],
-  ['same_day(x DATE) RETURNS DATE', 'RETURN x', 'return x', 'return x'],
-  ['same_sum(x DECIMAL(20,8)) RETURNS DECIMAL(20,8)', 'RETURN x', 'return x', 'return x'],
-  [
-    'nonzero(x BIGINT) RETURNS BIGINT',
-    "BEGIN IF x = 0 THEN SIGNAL SQLSTATE '45000'; END IF; RETURN x; END",
-    'if x == 0 then error("zero") end return x',
-    'if (x === 0) throw new Error("zero"); return x',
-  ],
-];
-
-const ON_ORACLE = ['lua', 'js'].flatMap((prefix) => [
-  ...SCALARS.map(([signature, sql]) => `CREATE FUNCTION ${prefix}_${signature} ${sql}`),
-  `CREATE AGGREGATE FUNCTION ${prefix}_total RETURNS INTEGER SONAME 'twins.so'`,
-]);
-
-const ON_HOST = [
-  ...SCALARS.flatMap(([signature, , lua, js]) => [
-    `CREATE FUNCTION lua_${signature} LANGUAGE LUA AS $$ ${lua} $$`,
-    `CREATE FUNCTION js_${signature} LANGUAGE JAVASCRIPT AS $$ ${js} $$`,
-  ]),
-  `CREATE AGGREGATE FUNCTION lua_total(x BIGINT) RETURNS BIGINT LANGUAGE LUA AS $$
-     function init() return 0 end function add(s, x) return s + (x or 0) end function result(s) return s end $$`,
-  `CREATE AGGREGATE FUNCTION js_total(x BIGINT) RETURNS BIGINT LANGUAGE JAVASCRIPT AS $$
-     export function init() { return 0 }
-     export function add(s, x) { return s + (x ?? 0) }
-     export function result(s) { return s } $$`,
 ];
 
 /** What a statement gives: its names and rows, or its error number. */
@@ -105,7 +60,7 @@ export function besideOracle(title, define) {
     };
     context.roundsQuotients = async () => (await textResult(oracle, 'SELECT 2 / 3 * 3')).rows[0][0] === '2.0001';
     beforeAll(async () => {
-      context.oracle = oracle;
+      Object.assign(context, { oracle, oracleServer: server });
       for (const sql of [...IN_C, ...ON_HOST]) await context.client.query(sql);
       await context.onBoth(TABLES);
     });
