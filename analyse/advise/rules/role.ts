@@ -8,7 +8,7 @@ const wordSet = (words: string): ReadonlySet<string> => new Set(words.split(' ')
 
 const REFERENCE_ENDINGS = wordSet(
   'by parent author owner creator editor assignee manager user customer account member sender recipient ' +
-    'ref reference fk pk key to from',
+    'approver reviewer requester reporter ref reference fk pk key to from',
 );
 /** `userid` and `uid` are references, and these are not. */
 const WORDS_IN_ID = /(?:[ao]id|[lpcmr]id|[qfl]uid|^bid|^kid)$/;

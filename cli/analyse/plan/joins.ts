@@ -2,7 +2,7 @@ import { isNumeric } from '../../../core/sql-type.js';
 import { parseType } from '../../../core/type-text.js';
 import type { Change, Finding } from '../../../host/advice.js';
 import type { Analysis } from '../read/analyst.js';
-import { endAlike, isNamedAfter, isNamedLikeCode } from './reference-names.js';
+import { endAlike, isNamedAfter, isNamedLikeCode, mayBeNamedAfter } from './reference-names.js';
 import { type ColumnName, idOf, isSameTable, type SchemaColumn, type Surroundings } from './surroundings.js';
 
 const VALUES_PER_QUERY = 500;
@@ -30,7 +30,8 @@ export class Joins {
     const partner =
       change!.kind === 'conversion'
         ? ((await this.#textByName(name, change!)) ?? (await this.#textByValues(name, change!)))
-        : await this.#integerByValues(name, row.current_type, row.distinct_count, Number(change!.maximum));
+        : ((await this.#integerByName(name, row.current_type)) ??
+          (await this.#integerByValues(name, row.current_type, row.distinct_count, Number(change!.maximum))));
     return partner && `it looks joined to ${partner.table.name}.${partner.column}`;
   }
 
@@ -68,6 +69,13 @@ export class Joins {
       }
     }
     return holders;
+  }
+
+  async #integerByName(name: ColumnName, type: string): Promise<SchemaColumn | undefined> {
+    if (!type.includes('INT')) return undefined;
+    return (await this.#surroundings.columns()).find(
+      (key) => key.isUnique && !isText(key) && idOf(key) !== idOf(name) && mayBeNamedAfter(key, name),
+    );
   }
 
   /** A key of the same type that ends where the column's values end, or whose range they mostly cover. */

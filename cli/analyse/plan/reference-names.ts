@@ -8,6 +8,12 @@ function wordsOf(name: string): string[] {
     .filter((word) => word !== '');
 }
 
+/** `shop_orders` gives `orders` and `order`, among guesses that name nothing. */
+function nounsOf({ table }: ColumnName): string[] {
+  const plural = wordsOf(table.name).at(-1) ?? '';
+  return [plural, plural.replace(/s$/, ''), plural.replace(/es$/, ''), plural.replace(/ies$/, 'y')];
+}
+
 /** Whether a column's name points at a key: `order_id` and `orderid` at `shop_orders.id`, and its own `parent_id`. */
 export function isNamedAfter(key: ColumnName, { table, column }: ColumnName): boolean {
   const words = wordsOf(column);
@@ -15,12 +21,20 @@ export function isNamedAfter(key: ColumnName, { table, column }: ColumnName): bo
   if (isSameTable(table, key.table) && ['parent', `parent${keyName}`].some((end) => words.join('').endsWith(end))) {
     return true;
   }
-  const plural = wordsOf(key.table.name).at(-1) ?? '';
-  const nouns = [plural, plural.replace(/s$/, ''), plural.replace(/es$/, ''), plural.replace(/ies$/, 'y')];
+  const nouns = nounsOf(key);
   const names = nouns.flatMap((noun) => [noun + keyName, keyName + noun]);
   // A key that is called `order_id` is called so everywhere.
   if (nouns.some((noun) => keyName !== noun && keyName.startsWith(noun))) names.push(keyName);
   return words.some((_, at) => names.includes(words.slice(at).join('')));
+}
+
+/** A weaker sign than `isNamedAfter`: `home_warehouse` for `warehouses.id`, and `emp_no` for `employees.emp_no`. */
+export function mayBeNamedAfter(key: ColumnName, name: ColumnName): boolean {
+  if (isNamedAfter(key, name)) return true;
+  if (isSameTable(name.table, key.table)) return false;
+  const last = wordsOf(name.column).at(-1) ?? '';
+  // A plural, as in `open_orders`, is a count.
+  return (nounsOf(key).includes(last) && !/[^su]s$/.test(last)) || endsWith(name.column, key.column);
 }
 
 /** `code`, `region_code` and `sku` name something, wherever they stand. */
@@ -30,6 +44,9 @@ export function isNamedLikeCode(column: string): boolean {
 
 /** Whether one name is the other with words in front, as `home_area` and `area`. */
 export function endAlike(first: string, second: string): boolean {
-  const [one, other] = [first, second].map((name) => ` ${wordsOf(name).join(' ')}`);
-  return one!.endsWith(other!) || other!.endsWith(one!);
+  return endsWith(first, second) || endsWith(second, first);
+}
+
+function endsWith(name: string, ending: string): boolean {
+  return ` ${wordsOf(name).join(' ')}`.endsWith(` ${wordsOf(ending).join(' ')}`);
 }

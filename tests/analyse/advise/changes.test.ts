@@ -62,6 +62,23 @@ describe.runIf(hasUpstream)('changes that save storage', () => {
     }
   });
 
+  test('a number that is named after a table or its key keeps its room, however few its values', async () => {
+    await db.schema(
+      'named',
+      `CREATE TABLE warehouses (id INT PRIMARY KEY); CREATE TABLE categories (id BIGINT PRIMARY KEY);
+      CREATE TABLE employees (emp_no BIGINT PRIMARY KEY);
+      CREATE TABLE stock (home_warehouse BIGINT, category BIGINT, emp_no BIGINT, approver BIGINT, warehouses BIGINT);
+      INSERT INTO stock SELECT seq % 3, seq % 3, seq % 3, seq % 3, seq % 3 FROM ${numbersTo(200)}`,
+    );
+    const { document } = await db.advise('--schema', 'named');
+    expect(changesOf(document)).toEqual(['stock.warehouses TINYINT']);
+    expect(columnsOf(document)).toMatchObject({
+      'stock.home_warehouse': { left_alone: 'it looks joined to warehouses.id' },
+      'stock.category': { left_alone: 'it looks joined to categories.id' },
+      'stock.emp_no': { left_alone: 'it looks joined to employees.emp_no' },
+    });
+  });
+
   describe('a row that comes after the analysis', () => {
     const FILL = `DROP TABLE IF EXISTS t; CREATE TABLE t (price VARCHAR(30), pieces VARCHAR(30), day VARCHAR(30),
         moment VARCHAR(30), clock VARCHAR(30), state VARCHAR(30) CHARACTER SET latin1, small BIGINT, amount DECIMAL(20,4));
