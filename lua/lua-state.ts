@@ -71,6 +71,7 @@ export function readGuestFiles(): Buffer[] {
     'modules',
     'loops',
     'procedure',
+    'lua51',
     'mylua',
     'functions',
     'driver',

@@ -13,36 +13,10 @@ local MAX_COLUMNS = 4096
 local mylua = { HOOKS = { 'init', 'change_columns', 'end_of_records' } }
 guest.mylua = mylua
 
-local function each(iterate)
-  return function(list, visit)
-    for key, value in iterate(list) do
-      local result = visit(key, value)
-      if result ~= nil then return result end
-    end
-  end
-end
-
--- mylua's scripts are in Lua 5.1.
-local OLD_NAMES = {
-  [globals] = { unpack = table.unpack, loadstring = load },
-  [math] = { mod = math.fmod, pow = function(a, b) return a ^ b end, log10 = function(x) return math.log(x, 10) end },
-  [string] = { gfind = string.gmatch },
-  [table] = {
-    getn = function(list) return #list end, foreach = each(pairs), foreachi = each(ipairs),
-    maxn = function(list)
-      local last = 0
-      for key in next, list do last = type(key) == 'number' and max(last, key) or last end
-      return last
-    end,
-  },
-}
-
 -- Comes before the script's top level, and so can only go by its text.
 function mylua.prepare(source)
   if not find(source, 'change_columns', 1, true) and not find(source, 'end_of_records', 1, true) then return end
-  for library, fields in next, OLD_NAMES do
-    for name, value in next, fields do library[name] = library[name] or value end
-  end
+  guest.lua51.accept()
 end
 
 local function hook_of(name)
@@ -126,6 +100,7 @@ local function run(name)
 end
 
 function mylua.hooks()
+  guest.lua51.print_numbers()
   local names, input_types, rows = {}, {}, setmetatable({ num = 0 }, GROWING)
   local hooks = {}
 

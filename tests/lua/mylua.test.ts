@@ -63,6 +63,17 @@ eachEngine(
     });
 
     test.each([
+      ["('%d%% %5.1f %s %x'):format(7 / 2, 7 / 2, 6 / 2, 31 / 2)", '3%   3.5 3 f'],
+      ["string.rep('*', 7 / 2) .. ('abcde'):sub(1, 5 / 2) .. ('abcde'):sub(-3 / 2)", '***abe'],
+      ["tostring(6 / 2) .. table.concat({ 2 ^ 3, 'a', 1 / 4 }, ' ')", '38 a 0.25'],
+      ['6 / 2', '3'],
+    ])('has the numbers of Lua 5.1 in %s', async (expression, expected) => {
+      const source = `function end_of_records() ROWS[1][1] = ${expression} end`;
+      expect((await procedure(source, { types: { s: 'TEXT' }, rows: [['']] })).rows).toEqual([[expected]]);
+    });
+
+    test.each([
+      ["function end_of_records()\n  return ('%d'):format('x')\nend", {}, 'at line 2: bad argument'],
       ["function end_of_records()\n  error('no')\nend", {}, 'at line 2: no'],
       ['function end_of_records() ROWS.num = -1 end', {}, 'ROWS.num cannot be -1'],
       ['function end_of_records() ROWS[1] = 5 end', {}, 'ROWS[1] must be a table'],
@@ -77,6 +88,7 @@ eachEngine(
     test('is not one that has a helper of such a name beside hooks of ours', async () => {
       const source = 'function end_of_records() return 2 end function row(ctx) ctx.emit{ end_of_records() } end';
       expect((await procedure(source)).rows).toEqual([[2]]);
+      expect((await procedure(source.replace('return 2', 'return #tostring(2.0)'))).rows).toEqual([[3]]);
     });
 
     test.runIf(name === 'wasmoon')('holds its rows within the memory limit', async () => {
