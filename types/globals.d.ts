@@ -64,8 +64,12 @@ declare module 'node:crypto' {
   type Encoding = 'hex' | 'base64' | 'base64url' | 'latin1' | 'utf8' | 'utf16le';
   type Data = string | ArrayBuffer | ArrayBufferView;
 
-  interface Bytes extends Uint8Array {
-    toString(encoding?: Encoding): string;
+  type NumberReaders = Record<`read${'Int' | 'UInt'}${16 | 32}${'BE' | 'LE'}`, (offset?: number) => number>;
+  type BigintReaders = Record<`readBig${'Int' | 'UInt'}64${'BE' | 'LE'}`, (offset?: number) => bigint>;
+
+  interface Bytes extends Uint8Array, NumberReaders, BigintReaders {
+    toString(encoding?: Encoding, start?: number, end?: number): string;
+    equals(other: Uint8Array): boolean;
   }
 
   interface Hash {

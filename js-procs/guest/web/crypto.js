@@ -3,8 +3,23 @@ import { ask, bytesOf, packed, unpacked } from './service.js';
 
 /** Stands in for a Buffer, whose `toString('hex')` a plain Uint8Array would answer with a list of numbers. */
 class Bytes extends Uint8Array {
-  toString(encoding = 'utf8') {
-    return ask('encode', packed(this), encoding);
+  toString(encoding = 'utf8', start = 0, end = this.length) {
+    return ask('encode', packed(this.subarray(Math.max(start, 0), Math.max(end, 0))), encoding);
+  }
+
+  equals(other) {
+    return this.length === other.length && this.every((byte, at) => byte === other[at]);
+  }
+}
+
+// `digest().readUInt32BE(0) % 100` is the usual way to put rows into buckets.
+for (const type of ['Int16', 'UInt16', 'Int32', 'UInt32', 'BigInt64', 'BigUInt64']) {
+  for (const order of ['BE', 'LE']) {
+    function read(offset = 0) {
+      const view = new DataView(this.buffer, this.byteOffset, this.length);
+      return view[`get${type.replace('UInt', 'Uint')}`](offset, order === 'LE');
+    }
+    Object.defineProperty(Bytes.prototype, `read${type}${order}`, { value: read });
   }
 }
 

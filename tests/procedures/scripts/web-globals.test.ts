@@ -57,6 +57,20 @@ eachEngine(
   JS_ENGINES,
 );
 
+eachEngine(
+  'a digest',
+  ({ scalar }) => {
+    test('reads as a Buffer does', async () => {
+      const body = `const d = createHash('sha256').update('a').digest()
+        return [d.toString('hex', 1, 3), d.toString('hex', -1, 1), d.readUInt32BE(), d.subarray(3).readInt16LE(2),
+          d.readBigUInt64BE(8), d.equals(d), d.equals(d.subarray(1))].join()`;
+      const inNode = new Function('createHash', body)(createHash);
+      expect(await scalar(`import { createHash } from 'node:crypto'; ${body}`)).toEqual([inNode]);
+    });
+  },
+  JS_ENGINES,
+);
+
 eachEngine('hashes', ({ scalar }) => {
   const sourceOf = (lua, js) => ({
     lua: `local crypto = require 'crypto' return ${lua}`,
