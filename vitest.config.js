@@ -15,7 +15,7 @@ const ALSO_ON_MYSQL = [
   'cli/deploy',
   'planner/*',
   'promises/release',
-  'host/server/{commands,control,cursors,handshakes,relay}',
+  'host/server/{commands,control,cursors,handshakes,reading,relay}',
   'backends/files/dumps',
   'backends/upstream/*',
 ].map((files) => `tests/${files}.test.ts`);

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Charset, charsetNamed, findCharset, UTF8 } from '../../core/charset.js';
 import { sqlError } from '../../core/errors.js';
 import { readAll } from '../../core/result.js';
@@ -5,6 +6,8 @@ import { quoteName } from '../../core/sql/quote.js';
 import type { CommandChannel } from './command-channel.js';
 import { SETTINGS_QUERY, type SessionVariables, variablesOf } from './session-variables.js';
 
+/** Each copy of a statement this long takes milliseconds, so other connections get a turn in between. */
+const LONG_STATEMENT = 1 << 20;
 const SET_NAMES = /^.{0,20}\bset\s+(?:names|character\s+set|charset)\s+['"`]?(\w+)/is;
 
 /** Knows how a connection's client has set it up, asking as seldom as it can, and undoes what we change of that. */
@@ -53,12 +56,14 @@ export class ConnectionSettings {
 
   async encode(sql: string | Buffer): Promise<Buffer> {
     const { maxAllowedPacket } = await this.read();
+    if (sql.length > LONG_STATEMENT) await nextTurn();
     const bytes = typeof sql === 'string' ? this.clientCharset.encode(sql) : sql;
     // The server would drop the connection, and with it the client's transaction.
     if (bytes.length + 1 >= maxAllowedPacket) {
       const limit = `the upstream's max_allowed_packet of ${maxAllowedPacket}`;
       throw sqlError('packetTooLarge', `A statement of ${bytes.length} bytes is bigger than ${limit}`);
     }
+    if (sql.length > LONG_STATEMENT) await nextTurn();
     return bytes;
   }
 

@@ -4,7 +4,8 @@ import { charsetNameOf, charsetOfCollationId, maxBytesOf, UTF8 } from '../../cor
 import type { Column } from '../../core/column.js';
 import { isError, sqlError, toSqlError } from '../../core/errors.js';
 import { type Result, readAll } from '../../core/result.js';
-import { Lexer, type SqlMode, tokenize } from '../../core/sql/lexer.js';
+import { Lexer, type SqlMode } from '../../core/sql/lexer.js';
+import { hasToken } from '../../core/sql/read-tokens.js';
 import { familyOf } from '../../core/sql-type.js';
 import { columnOf } from '../../protocol/column-definition.js';
 import { COMMAND, FIELD_TYPE, STATUS } from '../../protocol/constants.js';
@@ -91,7 +92,7 @@ export class UpstreamSession implements Session {
     // On MySQL, any statement of ours would clear the warnings that this one asks for.
     if (this.flavor === 'mysql' && DIAGNOSTICS.test(sql)) return this.#channel.query(Buffer.from(sql));
     const bytes = await this.settings.encode(sql);
-    if (!isUnprepared && this.#isBetterPrepared(sql)) {
+    if (!isUnprepared && (await this.#isBetterPrepared(sql))) {
       await this.settings.switchResults('utf8mb4');
       return this.#channel.execute(bytes);
     }
@@ -224,9 +225,9 @@ export class UpstreamSession implements Session {
     return (this.#channel.status & flag) !== 0;
   }
 
-  #isBetterPrepared(sql: string): boolean {
+  async #isBetterPrepared(sql: string): Promise<boolean> {
     const mode = this.sqlMode;
     if (!ROW_KEYWORDS.has(new Lexer(sql, mode).next().keyword)) return false;
-    return !sql.includes('?') || !tokenize(sql, mode).tokens.some((token) => token.keyword === '?');
+    return !sql.includes('?') || !(await hasToken(sql, mode, ({ keyword }) => keyword === '?'));
   }
 }

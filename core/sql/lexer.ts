@@ -1,8 +1,11 @@
+import { commentEnd, type ServerVersion, skippedCodeEnd, versionMarkAt } from './comments.js';
+import { closingQuote, unquote } from './quoted-text.js';
+
 export interface SqlMode {
   readonly ansiQuotes: boolean;
   readonly noBackslashEscapes: boolean;
-  /** Decides which version comments are code: 101119 stands for 10.11.19. Without it, all are. */
-  readonly server?: { readonly version: number; readonly isMariadb: boolean } | undefined;
+  /** Decides which version comments are code. Without it, all are. */
+  readonly server?: ServerVersion | undefined;
 }
 
 export const DEFAULT_MODE: SqlMode = { ansiQuotes: false, noBackslashEscapes: false };
@@ -19,6 +22,8 @@ export type TokenKind =
   | 'binary'
   /** `@x`, `@'x'` or `@@session.x`. */
   | 'variable'
+  /** Several constant entries of a list, with the commas between them, and no value. Only `readTokens` makes these. */
+  | 'literals'
   /** An operator, a punctuation mark or `?`. */
   | 'symbol'
   /** A string, name, body or comment that is never closed. It reaches to the end of the text. */
@@ -29,34 +34,35 @@ export interface Token {
   readonly kind: TokenKind;
   readonly start: number;
   readonly end: number;
-  /** A word in upper case, or a symbol. Empty for all else, and for a word after a dot, which is always a name. */
+  /** A word in upper case, or a symbol. Empty for all else, and for a word that can only be a name: `t.select`, `where.a`, `lımıt`. */
   readonly keyword: string;
   /** A string, name or body without its quotes and escapes. Any other token as it is written. */
   readonly value: string;
 }
 
-const SPACE = /[ \t\n\r\f\v]+|(?:#|--(?=[\0- ]|$))[^\n]*/y;
-const VERSION_COMMENT = /\/\*(M?)!(\d{5,6})?/y;
+const LINE_COMMENT = /(?:#|--(?=[\0- \x7f]|$))[^\n]*/y;
 const WORD = /[\w$\u0080-\uffff]+/y;
-const NUMBER = /(?:\d+\.?\d*|\.\d+)[eE][+-]?\d+|\d+\.\d*|\.\d+|\d+(?![\w$\u0080-\uffff])/y;
+const NOT_ASCII = /[\u0080-\uffff]/;
+const NUMBER = /(?:\d+\.\d*|\.\d+)(?:[eE][+-]?\d+)?|\d+(?:[eE][+-]?\d+|(?![\w$\u0080-\uffff]))/y;
 const BINARY = /(?:0x[\da-fA-F]+|0b[01]+)(?![\w$\u0080-\uffff])|[xX]'[\da-fA-F]*'|[bB]'[01]*'/y;
 const VARIABLE = /@@?[\w$.\u0080-\uffff]*/y;
 const SYMBOL = /<=>|->>|<<|>>|<=|>=|<>|!=|&&|\|\||:=|->|[\s\S]/y;
 const BODY_TAG = /\$\w*\$/y;
 const ENDS_ROUTINE_HEAD = new Set([';', 'TABLE', 'SELECT']);
-const ESCAPES: Readonly<Record<string, string>> = {
-  ...{ 0: '\0', b: '\b', n: '\n', r: '\r', t: '\t', Z: '\x1a' },
-  ...{ '%': '\\%', _: '\\_' },
-};
+const LONG_STRING = 4 << 10;
+const CHARACTERS_PER_PAUSE = 16 << 10;
+const [SPACE, DOT, SLASH, STAR, DASH, HASH] = [0x20, 0x2e, 0x2f, 0x2a, 0x2d, 0x23];
 
 /** Splits MySQL text into tokens, one at a time. It never throws. Comments are skipped. */
 export class Lexer {
   /** Where the marks of version comments stand, and the whole of those that the server would skip. */
-  readonly versionMarks: (readonly [start: number, end: number])[] = [];
+  readonly #versionMarks: (readonly [start: number, end: number])[] = [];
   readonly #sql: string;
   readonly #mode: SqlMode;
   #at: number;
-  #isInVersionComment = false;
+  #pausedAt: number;
+  /** The index among the marks of the one that opened this version comment, or -1 outside one. */
+  #openMark = -1;
   #last: Token | undefined;
   #tokensSinceLanguage = Number.POSITIVE_INFINITY;
   /** Whether this statement is a CREATE with a LANGUAGE, after which USING and characteristics may follow. */
@@ -67,6 +73,7 @@ export class Lexer {
     this.#sql = sql;
     this.#mode = mode;
     this.#at = start;
+    this.#pausedAt = start;
   }
 
   next(): Token {
@@ -79,76 +86,98 @@ export class Lexer {
     return token;
   }
 
+  /** True once for each stretch of text that takes about a millisecond to read. */
+  shouldPause(): boolean {
+    if (this.#at - this.#pausedAt < CHARACTERS_PER_PAUSE) return false;
+    this.#pausedAt = this.#at;
+    return true;
+  }
+
+  /** The text with spaces for the marks read so far. A comment that is left open keeps its mark, for the server to refuse. */
+  withoutVersionMarks(): string {
+    const sql = this.#sql;
+    let blanked = '';
+    this.#versionMarks.forEach(([start, end], index) => {
+      if (index !== this.#openMark) blanked += sql.slice(blanked.length, start) + ' '.repeat(end - start);
+    });
+    return blanked + sql.slice(blanked.length);
+  }
+
   /** False at a comment that is never closed. */
   #skipSpace(): boolean {
     const sql = this.#sql;
-    for (;;) {
-      const start = this.#at;
-      const afterSpace = this.#match(SPACE);
-      if (afterSpace) this.#at = afterSpace;
-      else if (this.#isInVersionComment && sql.startsWith('*/', start)) {
-        this.#isInVersionComment = false;
-        this.#skipMark(start + 2);
-      } else if (sql.startsWith('/*', start)) {
-        VERSION_COMMENT.lastIndex = start;
-        const mark = VERSION_COMMENT.exec(sql);
-        if (mark && this.#serverRuns(mark[1] === 'M', Number(mark[2] ?? 0))) {
-          this.#isInVersionComment = true;
-          this.#skipMark(start + mark[0].length);
-          continue;
-        }
-        const close = sql.indexOf('*/', start + 2);
-        if (close < 0) return false;
-        if (mark) this.#skipMark(close + 2);
-        else this.#at = close + 2;
-      } else return true;
+    while (this.#at < sql.length) {
+      const code = sql.charCodeAt(this.#at);
+      if (code === SPACE || (code >= 0x09 && code <= 0x0d)) this.#at++;
+      else if ((code === HASH || code === DASH) && this.#match(LINE_COMMENT)) this.#at = LINE_COMMENT.lastIndex;
+      else if (code === STAR && this.#openMark >= 0 && sql.charCodeAt(this.#at + 1) === SLASH) {
+        this.#openMark = -1;
+        this.#skipMark(this.#at + 2);
+      } else if (code !== SLASH || sql.charCodeAt(this.#at + 1) !== STAR) break;
+      else if (!this.#skipComment()) return false;
     }
+    return true;
+  }
+
+  #skipComment(): boolean {
+    const sql = this.#sql;
+    const mark = versionMarkAt(sql, this.#at, this.#mode.server);
+    if (mark?.isCode) {
+      this.#openMark = this.#versionMarks.length;
+      this.#skipMark(mark.end);
+      return true;
+    }
+    const end = mark ? skippedCodeEnd(sql, mark.end) : commentEnd(sql, this.#at + 2);
+    if (end < 0) return false;
+    if (mark) this.#skipMark(end);
+    else this.#at = end;
+    return true;
   }
 
   #skipMark(end: number): void {
-    this.versionMarks.push([this.#at, end]);
+    this.#versionMarks.push([this.#at, end]);
     this.#at = end;
-  }
-
-  #serverRuns(isForMariadb: boolean, version: number): boolean {
-    const { server } = this.#mode;
-    if (!server) return true;
-    if (!server.isMariadb) return !isForMariadb && version <= server.version;
-    // MariaDB skips what is marked for MySQL 5.7 and later.
-    return version <= server.version && (isForMariadb || version < 50700 || version > 99999);
   }
 
   #read(): Token {
     const sql = this.#sql;
     const start = this.#at;
-    const first = sql[start];
-    const last = this.#last;
-    if (first === undefined) return this.#take('end', start);
+    if (start >= sql.length) return this.#take('end', start);
+    const first = sql[start]!;
+    if (first === ',' || first === '(' || first === ')') return this.#take('symbol', start + 1, first, first);
     if (first === "'" || first === '"' || first === '`') return this.#readQuoted(start);
     if (first === '@') return this.#readVariable();
-    if (
-      first === '$' &&
-      (this.#tokensSinceLanguage === 2 || this.#isInRoutineHead) &&
-      last?.keyword === 'AS' &&
-      this.#match(BODY_TAG)
-    ) {
-      const tag = sql.slice(start, this.#match(BODY_TAG));
-      const close = sql.indexOf(tag, start + tag.length);
-      if (close < 0) return this.#take('unclosed', sql.length);
-      return this.#take('body', close + tag.length, sql.slice(start + tag.length, close));
-    }
-    const touchesLast = last?.end === start;
-    if (touchesLast && last.keyword === '.' && this.#match(WORD)) return this.#take('word', this.#match(WORD));
-    const isQualifierDot = first === '.' && touchesLast && (last.kind === 'word' || last.kind === 'name');
-    let end = this.#match(BINARY);
-    if (end) return this.#take('binary', end);
-    end = isQualifierDot ? 0 : this.#match(NUMBER);
-    if (end) return this.#take('number', end);
-    end = this.#match(WORD);
-    const kind = end ? 'word' : 'symbol';
-    end ||= this.#match(SYMBOL);
-    const value = sql.slice(start, end);
-    return this.#take(kind, end, value, value.toUpperCase());
+    if (first === '$' && this.#expectsBody() && this.#match(BODY_TAG)) return this.#readBody();
+    const touched = this.#last?.end === start ? this.#last : undefined;
+    if (touched?.keyword === '.' && this.#match(WORD)) return this.#take('word', WORD.lastIndex);
+    if ('0xXbB'.includes(first) && this.#match(BINARY)) return this.#take('binary', BINARY.lastIndex);
+    const isQualifierDot = touched?.kind === 'word' || touched?.kind === 'name';
+    const mayBeNumber = first === '.' ? !isQualifierDot : first >= '0' && first <= '9';
+    if (mayBeNumber && this.#match(NUMBER)) return this.#take('number', NUMBER.lastIndex);
+    if (this.#match(WORD)) return this.#takeWord(WORD.lastIndex);
+    const symbol = sql.slice(start, this.#match(SYMBOL));
+    return this.#take('symbol', start + symbol.length, symbol, symbol);
+  }
+
+  #takeWord(end: number): Token {
+    const sql = this.#sql;
+    const word = sql.slice(this.#at, end);
+    WORD.lastIndex = end + 1;
+    const isName = (sql.charCodeAt(end) === DOT && WORD.test(sql)) || NOT_ASCII.test(word);
+    return this.#take('word', end, word, isName ? '' : word.toUpperCase());
+  }
+
+  #expectsBody(): boolean {
+    return (this.#tokensSinceLanguage === 2 || this.#isInRoutineHead) && this.#last?.keyword === 'AS';
+  }
+
+  #readBody(): Token {
+    const sql = this.#sql;
+    const tag = sql.slice(this.#at, this.#match(BODY_TAG));
+    const start = this.#at + tag.length;
+    const close = sql.indexOf(tag, start);
+    if (close < 0) return this.#take('unclosed', sql.length);
+    return this.#take('body', close + tag.length, sql.slice(start, close));
   }
 
   #readVariable(): Token {
@@ -165,20 +194,20 @@ export class Lexer {
     const quote = sql[open]!;
     const isName = quote === '`' || (quote === '"' && this.#mode.ansiQuotes);
     const hasEscapes = !isName && !this.#mode.noBackslashEscapes;
-    let value = '';
-    let plainFrom = open + 1;
-    for (let at = plainFrom; at < sql.length; at++) {
-      const character = sql[at];
-      if (character === quote && sql[at + 1] !== quote) {
-        return this.#take(isName ? 'name' : 'string', at + 1, value + sql.slice(plainFrom, at));
-      }
-      if (character === quote || (character === '\\' && hasEscapes)) {
-        const escaped = sql[at + 1] ?? '';
-        value += sql.slice(plainFrom, at) + (ESCAPES[escaped] ?? escaped);
-        plainFrom = ++at + 1;
-      }
-    }
-    return this.#take('unclosed', sql.length);
+    const close = closingQuote(sql, open, hasEscapes);
+    if (close < 0) return this.#take('unclosed', sql.length);
+    const text = sql.slice(open + 1, close);
+    const kind = isName ? 'name' : 'string';
+    if (text.length < LONG_STRING) return this.#take(kind, close + 1, unquote(text, quote, hasEscapes));
+    // Most long strings go on to the server as they are written, and nobody asks for their value.
+    let value: string | undefined;
+    return {
+      ...this.#take(kind, close + 1, ''),
+      get value(): string {
+        value ??= unquote(text, quote, hasEscapes);
+        return value;
+      },
+    };
   }
 
   /** The end of the pattern's match at the current place, or 0. */
@@ -206,7 +235,5 @@ export function tokenize(sql: string, mode: SqlMode = DEFAULT_MODE): TokenizedSq
   const tokens: Token[] = [];
   do tokens.push(lexer.next());
   while (tokens.at(-1)!.kind !== 'end');
-  let blanked = '';
-  for (const [start, end] of lexer.versionMarks) blanked += sql.slice(blanked.length, start) + ' '.repeat(end - start);
-  return { sql: blanked + sql.slice(blanked.length), tokens };
+  return { sql: lexer.withoutVersionMarks(), tokens };
 }

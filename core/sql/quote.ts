@@ -4,13 +4,26 @@ export function quoteName(name: string): string {
   return `\`${name.replaceAll('`', '``')}\``;
 }
 
-const ESCAPES: Readonly<Record<string, string>> = { '\\': '\\\\', '\0': '\\0', '\r': '\\r', '\x1a': '\\Z' };
+const ESCAPES: Readonly<Record<string, string>> = { '\0': '\\0', '\r': '\\r', '\x1a': '\\Z' };
+/** A long text is escaped in pieces, whose garbage dies young. */
+const PIECE = 16 << 10;
 
 /** A literal for people to read. `textLiteral` is the one that holds in every SQL mode and character set. */
 export function quoteString(text: string, mode: SqlMode = DEFAULT_MODE): string {
-  const doubled = text.replaceAll("'", "''");
+  if (text.length <= PIECE) return `'${escapeText(text, mode)}'`;
+  const pieces = ["'"];
+  for (let at = 0; at < text.length; at += PIECE) pieces.push(escapeText(text.slice(at, at + PIECE), mode));
+  return `${pieces.join('')}'`;
+}
+
+function escapeText(text: string, mode: SqlMode): string {
+  const doubled = text.split("'").join("''");
+  if (mode.noBackslashEscapes) return doubled;
   // biome-ignore lint/suspicious/noControlCharactersInRegex: clients drop or stop at these characters
-  return `'${mode.noBackslashEscapes ? doubled : doubled.replace(/[\\\0\r\x1a]/g, (found) => ESCAPES[found]!)}'`;
+  return doubled
+    .split('\\')
+    .join('\\\\')
+    .replace(/[\0\r\x1a]/g, (found) => ESCAPES[found]!);
 }
 
 export function textLiteral(text: string | Buffer): string {

@@ -1,3 +1,4 @@
+import { type Pausable, runAtOnce } from '../pausable.js';
 import { DEFAULT_MODE, Lexer, type SqlMode, type Token } from './lexer.js';
 
 export interface StatementSpan {
@@ -18,6 +19,10 @@ const OTHER_OBJECTS = new Set(['TABLE', 'VIEW', 'INDEX', 'DATABASE', 'SCHEMA', '
 
 /** Finds the end of the statement that begins at `start`. A semicolon inside a stored program's blocks is none. */
 export function statementEnd(sql: string, start = 0, mode: SqlMode = DEFAULT_MODE): StatementSpan {
+  return runAtOnce(findStatementEnd(sql, start, mode));
+}
+
+export function* findStatementEnd(sql: string, start: number, mode: SqlMode): Pausable<StatementSpan> {
   const lexer = new Lexer(sql, mode, start);
   let token = lexer.next();
   const isEmpty = token.kind === 'end' || token.keyword === ';';
@@ -29,7 +34,8 @@ export function statementEnd(sql: string, start = 0, mode: SqlMode = DEFAULT_MOD
     if (token.keyword === ';' && !blocks.isOpen) {
       return { end: token.start, next: token.end, isTerminated: true, isEmpty };
     }
-    if (OTHER_OBJECTS.has(token.keyword)) mayBeProgram = false;
+    if (lexer.shouldPause()) yield;
+    if (mayBeProgram && OTHER_OBJECTS.has(token.keyword)) mayBeProgram = false;
     isProgram ||= mayBeProgram && PROGRAMS.has(token.keyword);
     if (isProgram) blocks.see(token, ahead);
   }
@@ -38,10 +44,15 @@ export function statementEnd(sql: string, start = 0, mode: SqlMode = DEFAULT_MOD
 
 /** The statements of a script, without their semicolons and without the empty ones. */
 export function splitStatements(sql: string, mode: SqlMode = DEFAULT_MODE): string[] {
+  return runAtOnce(findStatements(sql, mode));
+}
+
+export function* findStatements(sql: string, mode: SqlMode): Pausable<string[]> {
   const statements: string[] = [];
   for (let start = 0; start < sql.length; ) {
-    const { end, next, isEmpty } = statementEnd(sql, start, mode);
+    const { end, next, isEmpty } = yield* findStatementEnd(sql, start, mode);
     if (!isEmpty) statements.push(sql.slice(start, end).trim());
+    if (start > 0) yield;
     start = next;
   }
   return statements;

@@ -8,7 +8,7 @@ import { parameterLiteral, placeholdersOf, substitute } from '../server/paramete
 
 /** The statement with a literal for each `?`, typed as a driver's prepared statement would type it. */
 export function bindParameters(text: string, parameters: readonly Parameter[], mode: SqlMode): string {
-  const sql = nameParameterItems(text, mode);
+  const sql = nameParameterItems(text, tokenize(text, mode));
   const { tokens } = tokenize(sql, mode);
   const placeholders = placeholdersOf(tokens);
   if (placeholders.length !== parameters.length) {

@@ -1,9 +1,10 @@
 import type { Session } from '../../core/backend.js';
 import type { Charset } from '../../core/charset.js';
 import { incidentOf, type SqlError, sqlError, toSqlError } from '../../core/errors.js';
+import { runInTurns } from '../../core/pausable.js';
 import { eachResult, okResult, type Result, type RowsResult } from '../../core/result.js';
 import { Lexer } from '../../core/sql/lexer.js';
-import { statementEnd } from '../../core/sql/statement-end.js';
+import { findStatementEnd } from '../../core/sql/statement-end.js';
 import type { ResultFormat } from '../../protocol/column-definition.js';
 import { CAPABILITY, STATUS } from '../../protocol/constants.js';
 import { writeEof, writeError, writeOk } from '../../protocol/status-packets.js';
@@ -182,7 +183,7 @@ export abstract class Conversation {
     let sql = script;
     let charset = this.clientCharset;
     for (let start = 0; ; ) {
-      const { end, next } = statementEnd(sql, start, this.session.sqlMode);
+      const { end, next } = await runInTurns(findStatementEnd(sql, start, this.session.sqlMode));
       const hasMore = hasStatementAt(sql, next, this.session);
       if (!(await this.runStatement(sql.slice(start, end).trimStart(), hasMore)) || !hasMore) return;
       this.client.stream.flush();
@@ -197,9 +198,9 @@ export abstract class Conversation {
   }
 
   /** The text without its closing semicolon, or undefined if it holds several statements. */
-  protected soleStatement(sql: string): string | undefined {
+  protected async soleStatement(sql: string): Promise<string | undefined> {
     if (!sql.includes(';')) return sql;
-    const { end, next } = statementEnd(sql, 0, this.session.sqlMode);
+    const { end, next } = await runInTurns(findStatementEnd(sql, 0, this.session.sqlMode));
     return hasStatementAt(sql, next, this.session) ? undefined : sql.slice(0, end);
   }
 }

@@ -115,13 +115,13 @@ export class EmbeddedConversation extends Conversation {
     switch (command) {
       case COMMAND.query: {
         const text = this.clientCharset.decode(reader.rest());
-        const sql = this.soleStatement(text);
+        const sql = await this.soleStatement(text);
         if (sql === undefined && this.allowsMultiStatements) return this.runScript(text);
         return this.runStatement(sql ?? refuseScript(), false);
       }
       case COMMAND.prepare: {
         this.prepared.forgetLast();
-        const sql = this.soleStatement(this.clientCharset.decode(reader.rest())) ?? refuseScript();
+        const sql = (await this.soleStatement(this.clientCharset.decode(reader.rest()))) ?? refuseScript();
         return this.prepared.prepare(sql, (named) => this.#describe(named));
       }
       case COMMAND.quit:

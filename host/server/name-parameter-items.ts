@@ -1,4 +1,4 @@
-import { type SqlMode, type Token, tokenize } from '../../core/sql/lexer.js';
+import type { Token, TokenizedSql } from '../../core/sql/lexer.js';
 import { quoteName } from '../../core/sql/quote.js';
 import { implicitAlias } from '../../core/sql/select-item.js';
 
@@ -6,8 +6,7 @@ const SELECT_OPTION = /^(?:ALL|DISTINCT|DISTINCTROW|HIGH_PRIORITY|STRAIGHT_JOIN|
 const LIST_END = /^(?:FROM|WHERE|GROUP|HAVING|ORDER|LIMIT|INTO|PROCEDURE|UNION|EXCEPT|INTERSECT|FOR|LOCK|FETCH|;)$/;
 
 /** Gives each result column that holds a `?` its own text as an alias, so that no value changes its name. */
-export function nameParameterItems(text: string, mode: SqlMode): string {
-  const { sql, tokens } = tokenize(text, mode);
+export function nameParameterItems(text: string, { sql, tokens }: TokenizedSql): string {
   if (!['SELECT', 'WITH'].includes(tokens[0]!.keyword)) return text;
   let named = '';
   let from = 0;

@@ -1,7 +1,7 @@
 import type { Column } from '../../core/column.js';
 import { notSupported, sqlError } from '../../core/errors.js';
 import { okResult, type Result, type RowsResult } from '../../core/result.js';
-import { tokenize } from '../../core/sql/lexer.js';
+import { readTokens } from '../../core/sql/read-tokens.js';
 import { sqlType } from '../../core/sql-type.js';
 import { ByteReader } from '../../protocol/byte-reader.js';
 import { COMMAND, HEADER, LAST_STATEMENT } from '../../protocol/constants.js';
@@ -9,7 +9,7 @@ import type { Parameter } from '../../protocol/parameters.js';
 import type { Conversation } from './conversation.js';
 import { Cursors } from './cursors.js';
 import { nameParameterItems } from './name-parameter-items.js';
-import { parameterLiteral, placeholdersOf, substitute } from './parameter-literal.js';
+import { type Placeholder, parameterLiteral, placeholdersOf, substitute } from './parameter-literal.js';
 import { PreparedStatement } from './prepared-statement.js';
 import { writeDefinitions } from './result-sender.js';
 
@@ -62,8 +62,7 @@ export class PreparedStatements {
 
   async prepare(text: string, describe: (sql: string) => Promise<readonly Column[]>): Promise<void> {
     const conversation = this.#conversation;
-    const sql = nameParameterItems(text, conversation.session.sqlMode);
-    const placeholders = placeholdersOf(tokenize(sql, conversation.session.sqlMode).tokens);
+    const { sql, placeholders } = await this.#read(text);
     if (placeholders.length > MAX_PARAMETERS) {
       throw sqlError('tooManyStatements', `A prepared statement may have at most ${MAX_PARAMETERS} parameters`);
     }
@@ -85,6 +84,19 @@ export class PreparedStatements {
     output.begin().uint(HEADER.ok, 1).uint(id, 4).uint(columns.length, 2).uint(placeholders.length, 2).zeros(3).end();
     for (const list of [placeholders.map(() => PARAMETER_COLUMN), columns]) {
       if (list.length > 0) writeDefinitions(output, list, format, status);
+    }
+  }
+
+  async #read(text: string): Promise<{ sql: string; placeholders: Placeholder[] }> {
+    const { session, client } = this.#conversation;
+    const account = client.context.routines.budget.open();
+    try {
+      const given = await readTokens(text, session.sqlMode, account);
+      const sql = nameParameterItems(text, given);
+      const { tokens } = sql === text ? given : await readTokens(sql, session.sqlMode, account);
+      return { sql, placeholders: placeholdersOf(tokens) };
+    } finally {
+      account.close();
     }
   }
 

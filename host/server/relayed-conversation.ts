@@ -1,12 +1,15 @@
 import { isAscii } from 'node:buffer';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { mayChangeSettings } from '../../backends/upstream/session-variables.js';
 import type { UpstreamLink } from '../../backends/upstream/upstream-link.js';
 import type { UpstreamServer } from '../../backends/upstream/upstream-server.js';
 import { UpstreamSession } from '../../backends/upstream/upstream-session.js';
 import type { Charset } from '../../core/charset.js';
 import { isError, sqlError } from '../../core/errors.js';
+import { runInTurns } from '../../core/pausable.js';
 import type { Result } from '../../core/result.js';
-import { splitStatements } from '../../core/sql/statement-end.js';
+import { SHORT_STATEMENT } from '../../core/sql/read-tokens.js';
+import { findStatements } from '../../core/sql/statement-end.js';
 import { COMMAND, LAST_STATEMENT, STATUS } from '../../protocol/constants.js';
 import type { GuardedSession } from '../engine/routine-session.js';
 import type { Client } from './client.js';
@@ -19,6 +22,7 @@ import { type RelayedLogin, relayChangeUser } from './relayed-login.js';
 
 /** MariaDB's ids stay below this, and MySQL's would after billions of statements on one connection. */
 const FIRST_OWN_STATEMENT = 0xc0000000;
+const STATEMENTS_PER_TURN = 200;
 const LASTING_STATUS =
   STATUS.inTransaction |
   STATUS.autocommit |
@@ -128,7 +132,7 @@ export class RelayedConversation extends Conversation {
     }
     await this.session.settings.read();
     const text = this.clientCharset.decode(payload.subarray(1));
-    const sql = this.soleStatement(text);
+    const sql = await this.soleStatement(text);
     if (command === COMMAND.prepare)
       return this.prepared.prepare(sql ?? text, (named) => this.routines.describe(named));
     return sql === undefined && this.allowsMultiStatements
@@ -220,7 +224,8 @@ export class RelayedConversation extends Conversation {
     const guessedCharset = this.clientCharset;
     if (!isAscii(bytes) || (session.flavor === 'mysql' && bytes.includes('"'))) await session.settings.read();
     const text = this.clientCharset === guessedCharset ? guess : this.clientCharset.decode(bytes);
-    const sql = this.soleStatement(text);
+    if (text.length > SHORT_STATEMENT) await nextTurn();
+    const sql = await this.soleStatement(text);
     if (sql !== undefined && this.routines.mightClaim(sql) && (await this.routines.claims(sql))) {
       if (command === COMMAND.query) await this.#runOurs(sql, false);
       else await this.prepared.prepare(sql, (named) => this.routines.describe(named));
@@ -237,7 +242,9 @@ export class RelayedConversation extends Conversation {
   async #needsSplitting(text: string, sole: string | undefined): Promise<boolean> {
     const { sqlMode } = this.session;
     if (sole === undefined && !this.allowsMultiStatements) return false;
-    for (const sql of sole === undefined ? splitStatements(text, sqlMode) : [sole]) {
+    const statements = sole === undefined ? await runInTurns(findStatements(text, sqlMode)) : [sole];
+    for (const [index, sql] of statements.entries()) {
+      if ((index + 1) % STATEMENTS_PER_TURN === 0) await nextTurn();
       if (controlStatement(sql, sqlMode) && this.#hasRunningNeighbour()) return true;
       if (sole === undefined && this.routines.mightClaim(sql) && (await this.routines.claims(sql))) return true;
     }

@@ -135,9 +135,9 @@ function assignedVariables(source: MarkedSource, statement: Statement): Set<stri
   const values = new Set(statement.kind === 'values' ? statement.block.items.map(({ start }) => start) : []);
   const isSet = source.keyword(statement.start) === 'SET';
   const assigned = new Set<string>();
-  source.tokens.forEach(({ kind, value }, at) => {
-    if (kind === 'variable' && source.keyword(at + 1) === ':=' && !(isSet && values.has(at + 2)))
-      assigned.add(value.toLowerCase());
+  source.tokens.forEach((token, at) => {
+    if (token.kind === 'variable' && source.keyword(at + 1) === ':=' && !(isSet && values.has(at + 2)))
+      assigned.add(token.value.toLowerCase());
   });
   return assigned;
 }

@@ -20,6 +20,16 @@ test('a version comment is code when the server would run it', () => {
   expect(sql.split(/ +/)).toEqual(['a', 'b', 'd', '']);
 });
 
+test.each(['lımıt', 'ſelect', 'where.a', 't.select', 'from.1a', '`t`.limit'])('%s has no keyword', (text) => {
+  const words = tokenize(text).tokens.filter(({ kind }) => kind === 'word');
+  expect(new Set(words.map(({ keyword }) => keyword))).toEqual(new Set(['']));
+});
+
+test('a long string has its value', () => {
+  const text = "it's \\ \0 😀 ".repeat(5000);
+  expect(seen(quoteString(text))).toEqual([`string:${text}`, 'end:']);
+});
+
 test('dollar quotes are a body only after LANGUAGE x AS', () => {
   expect(seen('select $$')).toEqual(['word:select', 'word:$$', 'end:']);
   expect(seen("LANGUAGE LUA AS $a$ #t; '$$ $a$")[3]).toBe("body: #t; '$$ ");

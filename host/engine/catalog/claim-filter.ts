@@ -3,6 +3,8 @@ const KEYWORDS = /procedure|function|routine|\b(?:library|rules?)\b(?<=(?:create
 const CALL = /^\s*call\s+(?:`?[^`.(\s]+`?\.)?`?([^`.(;\s]+)/i;
 /** The longest name, with its quotes, each of which may be doubled. */
 const MAX_QUOTED_LENGTH = 130;
+/** This test cannot pause, so a longer statement is left to the tokenizer, which can. */
+const MAX_SEARCHED_LENGTH = 2 << 20;
 
 /**
  * A quick test that every statement passes through. It looks at what stands before each parenthesis, so its cost does
@@ -18,7 +20,7 @@ export class ClaimFilter {
   }
 
   test(sql: string): boolean {
-    if (KEYWORDS.test(sql)) return true;
+    if (sql.length > MAX_SEARCHED_LENGTH || KEYWORDS.test(sql)) return true;
     const called = CALL.exec(sql)?.[1];
     if (called !== undefined && this.#isProcedure(called)) return true;
     for (let at = sql.indexOf('('); at >= 0; at = sql.indexOf('(', at + 1)) {

@@ -1,5 +1,6 @@
 import type { Warning } from '../../../core/errors.js';
 import type { Token } from '../../../core/sql/lexer.js';
+import { replaceSpans } from '../../../core/sql/replace-spans.js';
 import type { TokenCursor } from '../../../core/sql/token-cursor.js';
 import type { Claim } from './context.js';
 import { showCount, showWarnings } from './show.js';
@@ -31,18 +32,21 @@ export function claimShowWarnings(cursor: TokenCursor, { warnings }: Aftermath):
 
 /** The places that ask about the last statement, such as ROW_COUNT(), each with the figure that `aftermath` has. */
 export function findQuestions(tokens: readonly Token[], aftermath?: Aftermath): Question[] {
-  return tokens.flatMap((token, index): Question[] => {
-    const variable = token.kind === 'variable' && /^@@(?:session\.|local\.)?(warning|error)_count$/i.exec(token.value);
+  const questions: Question[] = [];
+  tokens.forEach((token, index) => {
+    const { kind, keyword, start } = token;
+    const variable = kind === 'variable' && /^@@(?:session\.|local\.)?(warning|error)_count$/i.exec(token.value);
     if (variable) {
       const all = aftermath?.warnings;
       const answer = (all && variable[1]!.toLowerCase() === 'error' ? errorsIn(all) : all)?.length;
-      return [{ start: token.start, end: token.end, answer }];
+      questions.push({ start, end: token.end, answer });
     }
-    const isCall = tokens[index + 1]?.keyword === '(' && tokens[index + 2]?.keyword === ')';
-    if (!isCall || (token.keyword !== 'ROW_COUNT' && token.keyword !== 'FOUND_ROWS')) return [];
-    const answer = token.keyword === 'ROW_COUNT' ? aftermath?.rowCount : aftermath?.foundRows;
-    return [{ start: token.start, end: tokens[index + 2]!.end, answer }];
+    if (keyword !== 'ROW_COUNT' && keyword !== 'FOUND_ROWS') return;
+    if (tokens[index + 1]?.keyword !== '(' || tokens[index + 2]?.keyword !== ')') return;
+    const answer = keyword === 'ROW_COUNT' ? aftermath?.rowCount : aftermath?.foundRows;
+    questions.push({ start, end: tokens[index + 2]!.end, answer });
   });
+  return questions;
 }
 
 interface Question {
@@ -57,9 +61,9 @@ export function claimQuestions(cursor: TokenCursor, aftermath: Aftermath): Claim
   const isSelect = cursor.is('SELECT');
   if (questions.length === 0 || !cursor.is('SELECT', 'SET', 'INSERT', 'UPDATE', 'REPLACE', 'DO')) return undefined;
   const { sql } = cursor;
-  const answered = questions.reduceRight(
-    (text, { start, end, answer }) => `${text.slice(0, start)}(${answer} + 0)${text.slice(end)}`,
+  const answered = replaceSpans(
     sql,
+    questions.map(({ start, end, answer }) => ({ start, end, text: `(${answer} + 0)` })),
   );
   const givesRows = isSelect && !cursor.tokens.some(({ keyword }) => keyword === 'INTO');
   const run: Claim['run'] = async ({ execution }) => {

@@ -1,13 +1,16 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Session } from '../../../core/backend.js';
 import { isError, notSupported } from '../../../core/errors.js';
-import { type TokenizedSql, tokenize } from '../../../core/sql/lexer.js';
+import type { TokenizedSql } from '../../../core/sql/lexer.js';
 import { quoteName } from '../../../core/sql/quote.js';
+import { readTokens, readTokensAtOnce, SHORT_STATEMENT } from '../../../core/sql/read-tokens.js';
 import { planStatement } from '../../../planner/plan/plan-statement.js';
 import { type FindFunction, MarkedSource } from '../../../planner/syntax/find-calls.js';
 import { placeOfRoutines } from '../../../planner/syntax/place-of-routines.js';
 import type { RoutineHandle } from '../../runner/routine-handle.js';
 import { currentDatabase } from '../catalog/ask-server.js';
 import type { RoutineDirectory } from '../catalog/routine-directory.js';
+import { isSlowToPlan, planApart } from '../planning/plan-apart.js';
 import { runPlan } from '../run/run-plan.js';
 import { findQuestions } from './claim-aftermath.js';
 import type { Claim } from './context.js';
@@ -22,10 +25,11 @@ export async function claimCalls(
   const { tokens } = tokenized;
   if (tokens[0]!.keyword === 'PREPARE' || (tokens[0]!.keyword === 'EXECUTE' && tokens[1]!.keyword === 'IMMEDIATE')) {
     const text = tokens.find((token) => token.kind === 'string')?.value ?? '';
-    const isOurs = await claimCalls(tokenize(text, session.sqlMode), directory, session);
+    const isOurs = await claimCalls(await readTokens(text, session.sqlMode), directory, session);
     if (isOurs) return refusal('its routines in PREPARE and EXECUTE IMMEDIATE', "use the driver's prepared statements");
   }
   const { source, routines, findFunction } = await markCalls(tokenized, directory, session);
+  if (source.sql.length > SHORT_STATEMENT) await nextTurn();
   const place = placeOfRoutines(source);
   if (!place) return undefined;
   if (place.kind === 'refused') return refusal(place.construct, place.wayRound);
@@ -37,10 +41,12 @@ export async function claimCalls(
   }
   const { start, isExplain, isDescribable } = place;
   const { sqlMode, flavor } = session;
-  const read = (text: string): MarkedSource => new MarkedSource(tokenize(text, sqlMode), flavor, findFunction);
+  const read = (text: string): MarkedSource => new MarkedSource(readTokensAtOnce(text, sqlMode), flavor, findFunction);
   const run: Claim['run'] = async (context) => {
     await directory.checkAccess(session, routines);
-    const plan = planStatement(source, { start, groupsInHost: true, read });
+    const plan = isSlowToPlan(source)
+      ? await planApart(source, { start, sqlMode }, context.execution)
+      : planStatement(source, { start, groupsInHost: true, read });
     const outcome = await runPlan(context, plan, { needsCollations: false });
     return isExplain ? showSteps(context.execution.steps) : outcome;
   };
@@ -61,7 +67,7 @@ interface Marked {
 async function markCalls(tokenized: TokenizedSql, directory: RoutineDirectory, session: Session): Promise<Marked> {
   const { tokens } = tokenized;
   const dependsOnDatabase = tokens.some(
-    ({ value }, at) => tokens[at + 1]?.keyword === '(' && directory.dependsOnDatabase(value),
+    (token, at) => tokens[at + 1]?.keyword === '(' && directory.dependsOnDatabase(token.value),
   );
   const database = dependsOnDatabase ? await currentDatabase(session) : undefined;
   const found = new Map<string, RoutineHandle | undefined>();

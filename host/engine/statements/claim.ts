@@ -1,5 +1,6 @@
 import type { Session } from '../../../core/backend.js';
-import { tokenize } from '../../../core/sql/lexer.js';
+import type { Account } from '../../../core/budget.js';
+import { readTokens } from '../../../core/sql/read-tokens.js';
 import { TokenCursor } from '../../../core/sql/token-cursor.js';
 import type { RoutineDirectory } from '../catalog/routine-directory.js';
 import { type Aftermath, claimQuestions, claimShowWarnings } from './claim-aftermath.js';
@@ -14,9 +15,10 @@ export async function claim(
   directory: RoutineDirectory,
   session: Session,
   aftermath: Aftermath | undefined,
+  account: Account,
 ): Promise<Claim | undefined> {
-  if (!isCandidate(sql, session.sqlMode, (name) => directory.hasFunctionNamed(name))) return undefined;
-  const source = tokenize(sql, session.sqlMode);
+  if (!(await isCandidate(sql, session.sqlMode, (name) => directory.hasFunctionNamed(name)))) return undefined;
+  const source = await readTokens(sql, session.sqlMode, account);
   const fresh = (): TokenCursor => new TokenCursor(source);
   const definition = await claimDefinition(sql, source, directory, session);
   if (definition) return definition === 'server' ? undefined : definition;

@@ -3,7 +3,8 @@ import type { Batch } from '../../../core/batch.js';
 import type { Column } from '../../../core/column.js';
 import { isError, type SqlError, sqlError, toSqlError } from '../../../core/errors.js';
 import type { OkResult, Result, RowsResult } from '../../../core/result.js';
-import { tokenize } from '../../../core/sql/lexer.js';
+import { readTokens } from '../../../core/sql/read-tokens.js';
+import { type Replacement, replaceSpans } from '../../../core/sql/replace-spans.js';
 import type { Runners } from '../../runner/routine-uses.js';
 import type { RoutineDirectory } from '../catalog/routine-directory.js';
 import { Execution } from '../executor/execution.js';
@@ -42,11 +43,18 @@ export class StatementSession implements RoutineSession {
   }
 
   async claims(sql: string): Promise<boolean> {
-    const found =
-      this.mightClaim(sql) &&
-      (this.#claimFirst?.(sql) ?? (await claim(sql, this.#directory, this.#session, this.#aftermath)));
+    const found = this.mightClaim(sql) && (this.#claimFirst?.(sql) ?? (await this.#claim(sql)));
     this.#lastClaim = found ? { sql, claim: found } : undefined;
     return Boolean(found);
+  }
+
+  async #claim(sql: string): Promise<Claim | undefined> {
+    const account = this.#runners.openAccount();
+    try {
+      return await claim(sql, this.#directory, this.#session, this.#aftermath, account);
+    } finally {
+      account.close();
+    }
   }
 
   passed(): void {
@@ -93,12 +101,14 @@ export class StatementSession implements RoutineSession {
   }
 
   async describe(sql: string): Promise<readonly Column[]> {
-    const { tokens } = tokenize(sql, this.#session.sqlMode);
-    const filled = tokens.reduceRight((text, { keyword, start, end }, index) => {
-      if (keyword !== '?') return text;
+    const { tokens } = await readTokens(sql, this.#session.sqlMode);
+    const standIns: Replacement[] = [];
+    tokens.forEach(({ keyword, start, end }, index) => {
+      if (keyword !== '?') return;
       const isCount = [1, 3].some((back) => ['LIMIT', 'OFFSET'].includes(tokens[index - back]?.keyword ?? ''));
-      return `${text.slice(0, start)} ${isCount ? '1' : 'NULL'} ${text.slice(end)}`;
-    }, sql);
+      standIns.push({ start, end, text: isCount ? ' 1 ' : ' NULL ' });
+    });
+    const filled = replaceSpans(sql, standIns);
     const claimed = await this.#takeClaim(filled);
     if (!claimed?.isDescribable) return [];
     const signal = new AbortController().signal;
