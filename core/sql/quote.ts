@@ -19,11 +19,9 @@ export function quoteString(text: string, mode: SqlMode = DEFAULT_MODE): string 
 function escapeText(text: string, mode: SqlMode): string {
   const doubled = text.split("'").join("''");
   if (mode.noBackslashEscapes) return doubled;
+  const escaped = doubled.split('\\').join('\\\\');
   // biome-ignore lint/suspicious/noControlCharactersInRegex: clients drop or stop at these characters
-  return doubled
-    .split('\\')
-    .join('\\\\')
-    .replace(/[\0\r\x1a]/g, (found) => ESCAPES[found]!);
+  return escaped.replace(/[\0\r\x1a]/g, (found) => ESCAPES[found]!);
 }
 
 export function textLiteral(text: string | Buffer): string {

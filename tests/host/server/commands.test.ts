@@ -159,8 +159,9 @@ eachFront('commands', (context) => {
     const named = await connectRaw();
     await named.send(query(`SET NAMES ${name}`));
     for (const raw of [named, await connectRaw({ collationId })]) {
-      const [, column, , row] = await raw.send(command(COMMAND.query, "SELECT '", bytes, "', utf8_hex('", bytes, "')"));
-      expect(column.includes(Buffer.from([2, ...bytes]))).toBe(true);
+      const parts = ["SELECT '", bytes, "' AS `a", bytes, "`, utf8_hex('", bytes, "')"];
+      const [, column, , row] = await raw.send(command(COMMAND.query, ...parts));
+      expect(column.includes(Buffer.from([3, 0x61, ...bytes]))).toBe(true);
       expect(row).toEqual(Buffer.from([2, ...bytes, utf8.length, ...Buffer.from(utf8)]));
     }
   });
