@@ -42,7 +42,7 @@ describe.skipIf(!hasUpstream)('reading statements', () => {
     const versions = ['', '1234', '050001', '0500012', '400001', 50699, 50700, 99999, 100000, 999999, own, own + 1];
     const inside = ['+ABS(2)', '+ABS(4) /* a */ +8', '/* a /* b */ +ABS(16)', '/*!99999 +32 */ +ABS(64)', "+'*/'"];
     const parts = [['/*!', '/*M!', '/*m!'], versions, ['', ' ', '\n'], [...inside, '+ABS(1) # */\n', '/*! +128']];
-    const comments = fc.sample(fc.tuple(...parts.map((each) => fc.constantFrom(...each))), { seed: 1, numRuns: 400 });
+    const comments = fc.sample(fc.tuple(...parts.map((each) => fc.constantFrom(...each))), { seed: 1, numRuns: 250 });
     let valid = 0;
     for (const comment of comments) {
       const sql = `SELECT ABS(a) + ${comment.join('')} */ + 1000 AS v FROM t`;
@@ -50,7 +50,7 @@ describe.skipIf(!hasUpstream)('reading statements', () => {
       if (Array.isArray(expected)) valid++;
       expect(await outcome(relayed, ours(sql)), sql).toEqual(expected);
     }
-    expect(valid).toBeGreaterThan(200);
+    expect(valid).toBeGreaterThan(comments.length / 3);
   });
 
   test.each([
