@@ -2,7 +2,7 @@ import type { Batch, BytesVector, IntVector, Vector } from './batch.js';
 import type { Column } from './column.js';
 import { decimalAsShortNumber } from './decimal-text.js';
 import { formatFloating } from './float-text.js';
-import { familyOf, type SqlType } from './sql-type.js';
+import { familyOf, isZeroFilled, type SqlType } from './sql-type.js';
 
 /** A cell as JavaScript sees it. */
 export type Value = null | number | bigint | string | Uint8Array;
@@ -42,7 +42,7 @@ export function textAt(vector: Vector, row: number, type: SqlType): string | nul
   if (vector.kind === 'double') return formatFloating(vector.values[row]!, type);
   if (vector.kind === 'bytes') return vector.data.toString('utf8', vector.offsets[row], vector.offsets[row + 1]);
   const text = String(integerAt(vector, row, type.unsigned));
-  return type.zerofill || type.name === 'YEAR' ? text.padStart(type.length, '0') : text;
+  return isZeroFilled(type) ? text.padStart(type.length, '0') : text;
 }
 
 export function batchValues(batch: Batch, columns: readonly Column[]): Value[][] {

@@ -10,6 +10,8 @@ export interface Column {
   readonly printsMinusZero?: boolean | undefined;
   /** Absent for an expression. */
   readonly origin?: ColumnOrigin | undefined;
+  /** For an expression that is read from a derived table: the alias of that table. */
+  readonly derivedTable?: string | undefined;
 }
 
 /** The table column that a result column shows. */

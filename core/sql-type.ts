@@ -18,12 +18,18 @@ export interface SqlType {
   readonly scale: number;
   readonly unsigned: boolean;
   readonly zerofill: boolean;
+  /** A YEAR that a server has computed, as in `MAX(y)`. It prints 0 where a column prints 0000. */
+  readonly isComputedYear?: boolean;
   /** The members of an ENUM or SET, where they are known. Result sets do not carry them. */
   readonly members?: readonly string[];
 }
 
 export const FLOATING_SCALE = 39;
 export const LONG_LENGTH = 0xffffffff;
+
+export function isZeroFilled({ zerofill, name, isComputedYear }: SqlType): boolean {
+  return zerofill || (name === 'YEAR' && !isComputedYear);
+}
 
 export const INTEGER_BITS: Readonly<Record<IntegerTypeName, number>> = {
   TINYINT: 8,

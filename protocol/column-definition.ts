@@ -1,6 +1,14 @@
 import type { Charset } from '../core/charset.js';
 import type { Column, ColumnOrigin } from '../core/column.js';
-import { FLOATING_SCALE, familyOf, isNumeric, LONG_LENGTH, type SqlType, type TypeName } from '../core/sql-type.js';
+import {
+  FLOATING_SCALE,
+  familyOf,
+  isNumeric,
+  isZeroFilled,
+  LONG_LENGTH,
+  type SqlType,
+  type TypeName,
+} from '../core/sql-type.js';
 import type { BitDigits } from './bit-digits.js';
 import { ByteReader } from './byte-reader.js';
 import { BINARY_COLLATION, type Capabilities, FIELD_TYPE, MARIADB_CAPABILITY } from './constants.js';
@@ -81,8 +89,10 @@ export function readColumnDefinition(payload: Buffer, { mariadb }: Capabilities)
 
 /** `maxBytes` is the most bytes of a character in the set that the definition names. */
 export function columnOf(definition: ColumnDefinition, maxBytes: number): Column {
-  const { name, flags } = definition;
-  return { name, type: typeOf(definition, maxBytes), nullable: !(flags & FLAG.notNull), origin: originOf(definition) };
+  const { name, flags, tableAlias } = definition;
+  const origin = originOf(definition);
+  const column = { name, type: typeOf(definition, maxBytes), nullable: !(flags & FLAG.notNull), origin };
+  return origin || !tableAlias ? column : { ...column, derivedTable: tableAlias };
 }
 
 export function bitDigitsOf(
@@ -106,7 +116,7 @@ function typeOf(definition: ColumnDefinition, maxBytes: number): SqlType {
   const sign = { unsigned: (flags & FLAG.unsigned) !== 0, zerofill: (flags & FLAG.zerofill) !== 0 };
   switch (familyOf(type)) {
     case 'integer':
-      return { ...type, ...sign };
+      return { ...type, ...sign, ...(type.name === 'YEAR' && !sign.zerofill && { isComputedYear: true }) };
     case 'float':
       return { ...type, ...sign, scale: decimals >= FLOATING_DECIMALS ? FLOATING_SCALE : decimals };
     case 'decimal': {
@@ -139,7 +149,14 @@ export function beginColumnDefinition(out: PacketWriter, column: Column, format:
   const { charset } = format;
   const name = column.name.slice(0, MAX_NAME_CHARACTERS);
   out.begin();
-  for (const text of ['def', origin?.schema, origin?.tableAlias, origin?.table, name, origin?.name]) {
+  for (const text of [
+    'def',
+    origin?.schema,
+    origin?.tableAlias ?? column.derivedTable,
+    origin?.table,
+    name,
+    origin?.name,
+  ]) {
     if (text) out.sized(charset.fromUtf8(Buffer.from(text)));
     else out.length(0);
   }
@@ -161,7 +178,7 @@ function flagsOf({ type, nullable, origin }: Column): number {
   if (origin?.key) flags |= FLAG[origin.key];
   if (origin?.autoIncrement) flags |= FLAG.autoIncrement;
   if (type.unsigned || type.name === 'BIT' || type.name === 'YEAR') flags |= FLAG.unsigned;
-  if (type.zerofill || type.name === 'YEAR') flags |= FLAG.zerofill;
+  if (isZeroFilled(type)) flags |= FLAG.zerofill;
   if (['TEXT', 'BLOB', 'JSON', 'GEOMETRY'].includes(type.name)) flags |= FLAG.blob;
   if (type.name === 'ENUM') flags |= FLAG.enum;
   if (type.name === 'SET') flags |= FLAG.set;

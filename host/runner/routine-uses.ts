@@ -45,6 +45,11 @@ interface Connection {
   readonly messages: MessageLimit;
 }
 
+interface Calls {
+  count: number;
+  readonly uses: Map<string, Promise<Use>>;
+}
+
 /** The routines that one statement uses, and the runners that it holds for them. */
 export class RoutineUses {
   readonly #runners: Runners;
@@ -53,6 +58,7 @@ export class RoutineUses {
   readonly #channels = new Set<Promise<Channel>>();
   readonly #shared = new Map<RoutineHandle['placement'], Connection>();
   readonly #open = new Map<Use, RoutineHandle>();
+  readonly #calls = new Map<RoutineHandle, Calls>();
   readonly #ended: Use[] = [];
   readonly #background: Promise<void>[] = [];
   #runs = 0;
@@ -79,6 +85,18 @@ export class RoutineUses {
     return this.#use(routine, connection, false);
   }
 
+  /** Counts the places at which the statement calls the routine. */
+  countCall(routine: RoutineHandle): number {
+    return ++this.#callsOf(routine).count;
+  }
+
+  /** The use that all calls with this key share until the statement ends. */
+  shared(routine: RoutineHandle, key: string, begin: () => Promise<Use>): Promise<Use> {
+    const { uses } = this.#callsOf(routine);
+    if (!uses.has(key)) uses.set(key, begin());
+    return uses.get(key)!;
+  }
+
   /** For a procedure, whose runner stands still whenever its reader is behind. */
   async beginAlone(routine: RoutineHandle, listener: EventListener): Promise<Use> {
     return this.#use(routine, this.#connect(routine, listener), true);
@@ -101,6 +119,11 @@ export class RoutineUses {
   /** Resolves when nothing of the statement is at work any more. */
   async settled(): Promise<void> {
     await Promise.all(this.#background);
+  }
+
+  #callsOf(routine: RoutineHandle): Calls {
+    if (!this.#calls.has(routine)) this.#calls.set(routine, { count: 0, uses: new Map() });
+    return this.#calls.get(routine)!;
   }
 
   #connect({ placement }: RoutineHandle, onOutput?: EventListener): Connection {

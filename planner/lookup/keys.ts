@@ -1,22 +1,31 @@
 // A key is ASCII, such as `<42,N,6162>`: numbers and dates as the server prints them, strings in hex, and N for NULL.
 // So it passes through no character set, and the host can read the arguments back from it.
 import type { Vector } from '../../core/batch.js';
-import { sqlError } from '../../core/errors.js';
-import { DOUBLE, familyOf, isNumeric, type SqlType, sqlType } from '../../core/sql-type.js';
+import { SqlError, sqlError } from '../../core/errors.js';
+import { DOUBLE, familyOf, isNumeric, LONGBLOB, type SqlType, sqlType } from '../../core/sql-type.js';
 import { VectorBuilder } from '../../core/vector-builder.js';
 import type { Operand } from '../plan/plan.js';
 
 export const NULL_PIECE = 'N';
+const TOO_LONG = 'L';
+const MAX_SURE_LENGTH = 1 << 16;
 const SHORT_INTEGER = 15;
+const MAX_PLAIN_WITNESS = 1024;
 
 /** How an operand must be written, if its type would not give the parameter what a stored function gets. */
 export function adaptation(
-  { parameter, mayHideDigits }: Operand,
+  { parameter, mayHideDigits, isWitness }: Operand,
   type: SqlType,
   roundsFloats = false,
 ): { readonly type: SqlType; write(sql: string): string } | undefined {
+  // A witness only tells rows apart, so a digest will do.
+  if (isWitness && type.length > MAX_PLAIN_WITNESS)
+    return { type: LONGBLOB, write: (sql) => `UNHEX(SHA2(${sql}, 256))` };
   const asDouble = { type: DOUBLE, write: (sql: string): string => `(${sql}) + 0e0` };
   if (roundsFloats && type.name === 'FLOAT' && (!parameter || isNumeric(parameter))) return asDouble;
+  // The column's own bytes, and not those of the same text in UTF-8.
+  if (takesBytes(parameter) && familyOf(type) === 'text')
+    return { type: LONGBLOB, write: (sql) => `CAST(${sql} AS BINARY)` };
   if (!parameter || !isNumeric(parameter)) return undefined;
   if (type.name === 'ENUM' || type.name === 'SET')
     return { type: sqlType('BIGINT', { unsigned: true }), write: (sql) => `CAST((${sql}) + 0 AS UNSIGNED)` };
@@ -26,9 +35,16 @@ export function adaptation(
   return { type: exact, write: (sql) => `CAST(${sql} AS DECIMAL(65, ${parameter.scale}))` };
 }
 
+export function takesBytes(parameter: SqlType | undefined): boolean {
+  return parameter !== undefined && familyOf(parameter) === 'binary' && parameter.name !== 'BIT';
+}
+
 /** One value's part of a key. */
 export function pieceSql(sql: string, type: SqlType): string {
-  return `IFNULL(${printed(sql, type)}, _binary'${NULL_PIECE}')`;
+  const isNull = `_binary'${NULL_PIECE}'`;
+  // MariaDB's HEX gives NULL past max_allowed_packet.
+  const otherwise = type.length > MAX_SURE_LENGTH ? `IF((${sql}) IS NULL, ${isNull}, _binary'${TOO_LONG}')` : isNull;
+  return `IFNULL(${printed(sql, type)}, ${otherwise})`;
 }
 
 function printed(sql: string, type: SqlType): string {
@@ -105,12 +121,21 @@ function valueReader(type: SqlType, builder: VectorBuilder): (piece: string) => 
       return (piece) => builder.addText(checked(piece, /^[-\d :.]+$/));
     default:
       return (piece) => {
+        if (piece === TOO_LONG) throw tooLong();
         const size = piece.length / 2;
         const start = builder.bytes;
         if (builder.reserve(Math.ceil(size)).write(piece, start, 'hex') !== size) throw unreadable();
         builder.commit(size);
       };
   }
+}
+
+export function tooLong(): SqlError {
+  return new SqlError(
+    1301,
+    'HY000',
+    "Outside the select list, a call's arguments may fill at most half of max_allowed_packet",
+  );
 }
 
 function unreadable(): Error {

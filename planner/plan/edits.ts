@@ -2,9 +2,10 @@
 import { quoteName } from '../../core/sql/quote.js';
 import type { Span } from '../syntax/source.js';
 import { effectEnd, isStar } from '../syntax/traits.js';
-import type { Block, Condition } from '../syntax/tree.js';
+import type { Block, Condition, Query } from '../syntax/tree.js';
 import { type Context, isSteady } from './context.js';
 import { itemName } from './names.js';
+import type { Sql } from './plan.js';
 import { join, sql } from './sql.js';
 import { type Node, optional } from './walk.js';
 
@@ -12,7 +13,9 @@ export function addEdits(context: Context, statement: Span, nodes: readonly Node
   const seeded = makeRepeatable(context, statement);
   for (const node of nodes) {
     if (node.kind === 'call') context.text.add({ ...node, make: () => [{ kind: 'call', at: node.start }] });
+    if (node.kind === 'query') keepValueNames(context, node);
     if (node.kind !== 'block') continue;
+    sortGroups(context, node);
     keepNames(context, node, seeded);
     const joins = (node.from?.parts ?? []).flatMap((part) => (part.kind === 'on' ? [part.condition] : []));
     for (const condition of [...joins, ...optional(node.where)]) putCallsLast(context, condition);
@@ -49,6 +52,32 @@ function keepNames(context: Context, block: Block, seeded: ReadonlySet<number>):
     if (item.alias !== undefined || !isChanged || isStar(source, item)) continue;
     text.add({ ...item, wraps: true, make: () => sql`${text.of(item)} AS ${quoteName(itemName(context, item))}` });
   }
+}
+
+/** MariaDB names the columns of VALUES after its first row, which takes no aliases. So that row becomes a SELECT. */
+function keepValueNames(context: Context, { terms: [block, ...others] }: Query): void {
+  const { source, text } = context;
+  if (source.flavor !== 'mariadb' || !block || others.length > 0 || source.keyword(block.start) !== 'VALUES') return;
+  const row = source.inside(block.start + 1);
+  if (source.keyword(block.start + 1) !== '(' || !source.hasCalls(row)) return;
+  const named = (span: Span): Sql => {
+    const item = { ...span, parts: [], alias: undefined, aliasEnd: span.end };
+    return sql`${text.of(span)} AS ${quoteName(itemName(context, item))}`;
+  };
+  const hasMore = source.keyword(row.end + 1) === ',';
+  const make = (): Sql => sql`SELECT ${join(source.split(row).map(named), ', ')}${hasMore ? ' UNION ALL VALUES ' : ''}`;
+  text.add({ start: block.start, end: row.end + 1 + Number(hasMore), make });
+}
+
+/** MySQL sorts the groups for an aggregate that it has loaded, and would hash them for the SUM of a lookup. */
+function sortGroups({ source, text }: Context, block: Block): void {
+  if (source.flavor !== 'mysql' || block.group.length === 0 || block.order.length > 0) return;
+  const [first, next] = [source.tokens[block.start]!, source.tokens[block.start + 1]!];
+  // A hint must follow SELECT directly.
+  const isChosen =
+    source.sql.slice(first.end, next.start).includes('/*+') || block.options.includes('SQL_SMALL_RESULT');
+  if (!isChosen && source.some(block, (_, at) => source.calls.get(at)?.routine.kind === 'aggregate'))
+    text.add({ start: block.start, end: block.start + 1, make: () => ['SELECT SQL_BIG_RESULT'] });
 }
 
 /** So that a call is evaluated only for the rows that the other conditions let through. */

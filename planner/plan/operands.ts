@@ -1,3 +1,4 @@
+import { vectorKindOf } from '../../core/batch.js';
 import { BIGINT, DOUBLE, isNumeric, LONGTEXT, type SqlType } from '../../core/sql-type.js';
 import type { Span } from '../syntax/source.js';
 import { columnName, isAggregateCall, mayBeColumn, mayHideDigits } from '../syntax/traits.js';
@@ -6,6 +7,9 @@ import { type Context, isVolatile, touchesAssigned, wholeCall } from './context.
 import { isBareName } from './names.js';
 import type { Computation, Input, Operand, Sql } from './plan.js';
 import { type Edit, sql } from './sql.js';
+
+/** In bytes. */
+export const LONG_CONSTANT = 256;
 
 /** The select items that a bare name can mean where a call stands. */
 export interface Aliases {
@@ -55,7 +59,7 @@ export class OperandList {
     const dependsOnRow = (word: string, at: number): boolean =>
       mayBeColumn(source, at) || isAggregateCall(source, at) || word === 'OVER' || isUnsteadyCall(context, at);
     const operand: Operand = {
-      ...{ sql: written, spellings: this.#spellings(span, written), parameter, isWitness },
+      ...{ sql: written, spellings: this.#spellings(span, written), parameter, isWitness, mayBeLongConstant: false },
       isConstant: !hasVolatile && !touchesAssigned(context, span) && !source.some(span, dependsOnRow),
       isColumn: columnName(source, value) !== undefined,
       mayHideDigits: mayHideDigits(source, span),
@@ -67,7 +71,7 @@ export class OperandList {
   /** For a streamed call that needs nothing of the database, but its place in the select list. */
   addPlaceholder(): void {
     const flags = { isConstant: false, isColumn: false, mayHideDigits: false, isVolatile: false, isWitness: false };
-    this.operands.push({ sql: ['0'], spellings: [['0']], parameter: undefined, ...flags });
+    this.operands.push({ sql: ['0'], spellings: [['0']], parameter: undefined, mayBeLongConstant: false, ...flags });
   }
 
   /** Adds the columns, aggregates and calls in the span, which tell rows apart where the span itself cannot. */
@@ -95,7 +99,19 @@ export class OperandList {
       return this.computation(inner);
     }
     const literal = fuses && parameter ? this.#literal(this.#context.source.unwrap(argument)) : undefined;
-    return literal ?? { kind: 'operand', index: this.add(argument, parameter) };
+    if (literal) return literal;
+    const index = this.add(argument, parameter);
+    const operand = this.operands[index]!;
+    if (fuses && operand.isConstant && parameter && this.#mayBeLong(argument, parameter))
+      this.operands[index] = { ...operand, mayBeLongConstant: true };
+    return { kind: 'operand', index };
+  }
+
+  #mayBeLong(argument: Argument, parameter: SqlType): boolean {
+    const { source } = this.#context;
+    if (vectorKindOf(parameter) !== 'bytes' || isNumeric(parameter) || parameter.length <= LONG_CONSTANT) return false;
+    const isComputed = source.some(argument, (word, at) => word === '(' || source.tokens[at]!.kind === 'variable');
+    return isComputed || source.text(argument).length > LONG_CONSTANT;
   }
 
   /** Only those literals that mean the same in every SQL mode and character set. */
@@ -112,6 +128,7 @@ export class OperandList {
   #spellings(span: Span, written: Sql): Sql[] {
     const { source, text } = this.#context;
     const edits: Edit[] = [];
+    let { goFirst } = this.#aliases;
     for (let at = span.start; at < span.end; at++) {
       const item = isBareName(this.#context, at) && this.#aliases.items.get(source.tokens[at]!.value.toLowerCase());
       const call = source.calls.get(at);
@@ -119,11 +136,13 @@ export class OperandList {
       else if (item && (at < item.start || at >= item.end))
         edits.push({ start: at, end: at + 1, make: () => sql`(${text.of(item)})` });
       // In ON DUPLICATE KEY UPDATE, VALUES(a) has the type of the column a.
-      else if (['VALUES', 'VALUE'].includes(source.keyword(at)) && source.keyword(at + 3) === ')')
+      else if (['VALUES', 'VALUE'].includes(source.keyword(at)) && source.keyword(at + 3) === ')') {
         edits.push({ start: at, end: at + 1, make: () => [] });
+        goFirst = true;
+      }
     }
     if (edits.length === 0) return [written];
-    return this.#aliases.goFirst ? [text.of(span, edits), written] : [written, text.of(span, edits)];
+    return goFirst ? [text.of(span, edits), written] : [written, text.of(span, edits)];
   }
 }
 

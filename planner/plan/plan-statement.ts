@@ -63,10 +63,7 @@ export function planStatement(source: MarkedSource, options: PlanOptions): Plan 
     hasRollup: source.some(statement, (word) => word === 'ROLLUP'),
     isLimited: hasLimit(source.tokens),
     showsLookups: [...descend(roots)].some(
-      (node) =>
-        node.kind === 'block' &&
-        node.isSelect &&
-        node.items.some(({ parts }) => parts.some((p) => !context.settled.has(p))),
+      (node) => node.kind === 'block' && node.items.some(({ parts }) => parts.some((p) => !context.settled.has(p))),
     ),
   };
 }

@@ -27,6 +27,8 @@ export interface Operand {
   /** Of the parameter that it is given to. */
   readonly parameter: SqlType | undefined;
   readonly isConstant: boolean;
+  /** A constant, such as `@json`, that may be too long to travel with each row. */
+  readonly mayBeLongConstant: boolean;
   readonly isColumn: boolean;
   readonly mayHideDigits: boolean;
   /** It cannot be evaluated a second time, as UUID() cannot. So it is left out of the key and of the statement. */

@@ -9,13 +9,18 @@ type ClauseName = 'from' | 'where' | 'group' | 'having' | 'windows' | 'order' | 
 
 export type Clauses = { readonly head: Span; readonly hasRollup: boolean } & Partial<Record<ClauseName, Span>>;
 
+function isWindowOption(source: Source, from: number): boolean {
+  const hasNulls = source.keyword(from + 3) === 'NULLS';
+  return source.keyword(from + (hasNulls ? 4 : 2)) === 'OVER';
+}
+
 /** The clause that begins at `index`, and how many of its first words are left out of its span. */
 function clauseAt(source: Source, index: number): readonly [ClauseName, number] | undefined {
   const [before, word, next] = [source.keyword(index - 1), source.keyword(index), source.keyword(index + 1)];
   switch (word) {
     case 'FROM':
       // As in `FOR SYSTEM_TIME FROM a TO b` and `NTH_VALUE(a, 2) FROM FIRST OVER w`.
-      return before === 'SYSTEM_TIME' || source.keyword(index + 2) === 'OVER' ? undefined : ['from', 1];
+      return before === 'SYSTEM_TIME' || isWindowOption(source, index) ? undefined : ['from', 1];
     case 'WHERE':
       return ['where', 1];
     case 'HAVING':

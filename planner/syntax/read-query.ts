@@ -72,6 +72,7 @@ function readBlock(source: MarkedSource, span: Span): Block {
   const options: string[] = [];
   while (OPTION.test(source.keyword(start))) options.push(source.keyword(start++));
   const { head, ...clauses } = readClauses(source, { start, end: span.end });
+  if (source.keyword(span.start) === 'TABLE') return { ...clauses, ...span, items: [], from: readFrom(source, head) };
   if (source.keyword(span.start) !== 'SELECT') return { ...clauses, ...span, items: [readValue(source, head)] };
   return { ...clauses, ...span, isSelect: true, options, items: readItems(source, head) };
 }

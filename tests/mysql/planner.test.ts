@@ -8,7 +8,6 @@ const TABLES = [
      (1, '{"a": 1, "l": [1, 2]}', b'101000000001', 1, '2020-01-01 00:00:00.5'), (2, '{"a": 1.0, "l": [3]}', 49, 0, NULL),
      (3, '{"a": "1.0", "l": []}', NULL, NULL, NULL), (4, '{"a": 10, "l": [5]}', 0, 1, NULL), (5, '{"a": 9}', 1, 1, NULL),
      (6, JSON_OBJECT('a', 10.50, 'day', DATE '2020-01-01'), 1, 0, NULL)`,
-  // Too many rows to stand inside a statement, so they are staged in a temporary table.
   `CREATE TABLE big (i INT PRIMARY KEY, pad TEXT) SELECT seq AS i, REPEAT('x', 20) AS pad FROM ${numbersTo(1000)}`,
   `CREATE TABLE documents SELECT i, JSON_OBJECT('x', SQRT(i) * POW(10, i % 60 - 30), 'l', JSON_ARRAY(i / 7, 'a"1.50', TRUE,
      NULL, -i, 18446744073709551615, 1e15, 100e0, -0e0, JSON_OBJECT(), JSON_ARRAY())) AS doc FROM big`,
@@ -27,7 +26,8 @@ const ALIKE = {
     'SELECT n, ANY_VALUE(lua_inc(n)), COUNT(*) FROM t GROUP BY n ORDER BY n',
     'SELECT @@sql_mode',
   ],
-  'staged rows can be read twice': [
+  'rows with calls can be read twice': [
+    'WITH a AS (SELECT lua_inc(id) AS x, b FROM j) SELECT COUNT(*) FROM a, a c',
     'SELECT i % 2 AS k, c_total(i), COUNT(*) FROM big WHERE lua_inc(i) > 3 GROUP BY k',
     'SELECT c_total(x), COUNT(*) FROM (SELECT lua_inc(i) AS x FROM big) v',
     'SELECT IF(i IN (SELECT lua_inc(i) FROM big), lua_inc(i), lua_inc(-i)) FROM big ORDER BY i LIMIT 3',
@@ -53,6 +53,9 @@ const ALIKE = {
     "SELECT x FROM j, JSON_TABLE(doc, '$.l[*]' COLUMNS (x INT PATH '$')) q WHERE lua_inc(x) > 2 ORDER BY 1",
     'SELECT * FROM j WHERE lua_inc(hidden) = 8 ORDER BY id',
     'SELECT id, x FROM t, LATERAL (SELECT n + 1 AS x) l WHERE lua_inc(x) > 3 ORDER BY id',
+    'SELECT x FROM t, LATERAL (SELECT lua_inc(n) AS x) l ORDER BY id',
+    'SELECT g, SUM(lua_inc(id)) FROM t GROUP BY ROLLUP (g)',
+    'VALUES ROW(lua_inc(1), 2), ROW(3, lua_inc(4))',
     'SELECT lua_inc(column_0) FROM (VALUES ROW(1), ROW(2)) v',
     'SELECT a, b FROM (SELECT lua_inc(id), n FROM t) v (a, b) ORDER BY 1',
     'TABLE u ORDER BY -lua_inc(k), part LIMIT 2',
@@ -69,10 +72,7 @@ const FAILING = [
 ];
 
 const REFUSED = [
-  ['SELECT x FROM t, LATERAL (SELECT lua_inc(n) AS x) l', 'LATERAL'],
-  ['SELECT g, SUM(lua_inc(id)) FROM t GROUP BY ROLLUP (g)', 'WITH ROLLUP'],
   ['SELECT /*+ SET_VAR(div_precision_increment = 8) */ lua_inc(id) / 3 FROM t', 'SET_VAR'],
-  ['WITH c AS (SELECT 1 AS i) UPDATE t SET n = lua_inc(n) WHERE id IN (SELECT i FROM c)', 'WITH … UPDATE'],
   ['SELECT lua_inc(COALESCE(b)) FROM bytes', 'digits or in bytes'],
 ];
 
@@ -100,11 +100,6 @@ besideOracle("the planner and MySQL's own ways", (context) => {
     expect(await outcome(context.client, sql)).toEqual({ error: 1235, message: expect.stringContaining(construct) });
   });
 
-  test('says what to do when a common table expression cannot be read twice', async () => {
-    const sql = 'WITH a AS (SELECT lua_inc(id) AS x, b FROM j) SELECT COUNT(*) FROM a, a c';
-    expect(await outcome(context.client, sql)).toEqual({ error: 1137, message: expect.stringContaining('of its own') });
-  });
-
   test('PARTITION BY takes equal JSON values for one key', async () => {
     const sql = "SELECT doc->'$.a' AS k, id FROM j WHERE id < 4 ORDER BY id PROCEDURE ANALYSE() PARTITION BY k";
     const ids = (await context.rows(sql)).filter(([, field]) => field.endsWith('id'));
@@ -123,7 +118,7 @@ besideOracle("the planner and MySQL's own ways", (context) => {
   test.each(['sql_generate_invisible_primary_key', 'sql_require_primary_key'])('staging works under %s', (name) =>
     inSettings(`${name} = ON`, `${name} = OFF`, async () => {
       await expectSame('SELECT LAST_INSERT_ID(77)');
-      await expectSame('SELECT COUNT(b) FROM j WHERE lua_inc(id) > 3');
+      expect(await context.rows('SELECT COUNT(*) FROM (SELECT * FROM big PROCEDURE ANALYSE()) a')).toEqual([['2']]);
       await expectSame('SELECT LAST_INSERT_ID()');
     }),
   );
@@ -134,6 +129,7 @@ besideOracle("the planner and MySQL's own ways", (context) => {
          '$.d', lua_same_day('2020-01-02'), '$.e', lua_same_sum(1.5))`,
       'INSERT INTO sink (id, a) VALUES ROW(1, lua_inc(1))',
       'INSERT INTO sink (id, a) VALUES (1, lua_inc(5)) AS new ON DUPLICATE KEY UPDATE a = new.a + 1',
+      'WITH c AS (SELECT 1 AS i) UPDATE sink SET a = lua_inc(a) WHERE id IN (SELECT i FROM c)',
       'CREATE TABLE copied AS SELECT doc, lua_inc(i) AS i FROM documents',
     ]);
     await expectSame("SELECT doc, JSON_TYPE(doc->'$.day'), JSON_TYPE(doc->'$.d') FROM j ORDER BY id");

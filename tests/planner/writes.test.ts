@@ -12,6 +12,8 @@ const WRITES = [
   'INSERT INTO sink (a, b) SELECT id / 7, lua_tag(id) FROM t ORDER BY id',
   'INSERT INTO sink (a, b) SELECT CAST(AVG(id) AS DECIMAL(30, 9)), c_total(n) FROM t WHERE id <> 2',
   'INSERT INTO sink (a, b) SELECT AVG(w), c_total(n) FROM t WHERE id <> 2',
+  'INSERT INTO sink (a, b) SELECT AVG(id), lua_inc(COUNT(*)) FROM t WHERE id <> 2',
+  'INSERT INTO sink (a, b) SELECT AVG(id), c_total(n) FROM t WHERE id <> 2',
   'INSERT INTO sink (a) SELECT lua_nonzero(n) FROM t',
   'REPLACE INTO u SELECT k, part, lua_tag(label) FROM u WHERE k < 9',
   'INSERT INTO u SELECT c_inc(k), part, label FROM u v ORDER BY k, part ON DUPLICATE KEY UPDATE label = VALUES(label)',
@@ -55,14 +57,6 @@ besideOracle('writes', (context) => {
 
   test.each(WRITES)('%s', expectSame);
 
-  test.each([
-    'INSERT INTO sink (a, b) SELECT AVG(id), lua_inc(COUNT(*)) FROM t WHERE id <> 2',
-    'INSERT INTO sink (a, b) SELECT AVG(id), c_total(n) FROM t WHERE id <> 2',
-  ])('stores all digits of an average, or refuses: %s', async (sql) => {
-    if (await context.roundsQuotients()) expect(await write(context.client, sql)).toMatchObject({ error: 1235 });
-    else await expectSame(sql);
-  });
-
   // A SELECT on the embedded database gives no warning that could become the error.
   test.runIf(context.backend === 'upstream')('strict mode holds for the arguments of a call', async () => {
     expect(await write(context.client, 'INSERT INTO sink (a) SELECT lua_inc(1 / n) FROM t')).toMatchObject({
@@ -82,7 +76,7 @@ besideOracle('writes', (context) => {
     expect(await outcome(context.client, query)).toEqual(await outcome(context.oracle, query));
   });
 
-  test('an UPDATE of many statements is all or nothing', async () => {
+  test('an UPDATE is all or nothing', async () => {
     const values = Array.from({ length: 1000 }, (_, i) => `(${i + 1}, ${i})`);
     await context.client.query(`INSERT INTO sink (id, a) VALUES ${values}`);
     await expect(context.client.query('UPDATE sink SET b = lua_tag(id % 900)')).rejects.toMatchObject({ errno: 1062 });
@@ -108,7 +102,7 @@ besideOracle('writes', (context) => {
     expect(await context.rows('SELECT n FROM t WHERE id = 2')).toEqual([[String(succeeded)]]);
   });
 
-  test('staging neither commits nor disturbs LAST_INSERT_ID()', async () => {
+  test('a plan neither commits nor disturbs LAST_INSERT_ID()', async () => {
     await context.client.query('BEGIN');
     await context.client.query("INSERT INTO sink (b) VALUES ('kept?')");
     expect(await context.rows('SELECT MAX(day) FROM t WHERE lua_inc(id) < 3')).toEqual([['2024-01-31']]);

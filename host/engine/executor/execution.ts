@@ -70,8 +70,8 @@ export class Execution {
     if (this.warnings.length < MAX_WARNINGS) this.warnings.push(warning);
   }
 
-  dropWarnings(code: number): void {
-    this.warnings.splice(0, this.warnings.length, ...this.warnings.filter((warning) => warning.code !== code));
+  dropWarnings(isOurs: (warning: Warning) => boolean): void {
+    this.warnings.splice(0, this.warnings.length, ...this.warnings.filter((warning) => !isOurs(warning)));
   }
 
   /** Notes a step for EXPLAIN. */

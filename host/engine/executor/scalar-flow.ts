@@ -1,13 +1,17 @@
-import type { Batch, Vector } from '../../../core/batch.js';
+import { type Batch, batchBytes, type Vector } from '../../../core/batch.js';
 import type { Column } from '../../../core/column.js';
 import { SqlError } from '../../../core/errors.js';
-import type { SqlType } from '../../../core/sql-type.js';
+import { BIGINT, familyOf, LONGBLOB, LONGTEXT, type SqlType } from '../../../core/sql-type.js';
 import { pickCells, VectorBuilder } from '../../../core/vector-builder.js';
 import type { Computation, Input } from '../../../planner/plan/plan.js';
 import type { ArgumentBatch } from '../../../procedures/function.js';
 import type { FunctionTraits, RowFailure } from '../../runner/messages.js';
 import type { RoutineHandle } from '../../runner/routine-handle.js';
 import type { RoutineUses, Use } from '../../runner/routine-uses.js';
+
+/** Each use of a script takes an interpreter, so further calls of a DETERMINISTIC function share one. */
+const MAX_OWN_USES = 8;
+const MAX_REPEATED_BYTES = 256;
 
 /** The rows of a batch that have failed, each with its first error. */
 export type Failures = Map<number, SqlError>;
@@ -21,7 +25,8 @@ export interface Computed {
 /** Where a plan's operands are in the input. */
 export interface OperandColumn {
   readonly column: Column;
-  readonly index: number;
+  /** Undefined for a constant that the input leaves out. */
+  readonly index: number | undefined;
   /** One cell, if it is the same in every row. */
   readonly constant?: Vector | undefined;
 }
@@ -55,6 +60,7 @@ export class ScalarFlow {
   async start(call: Computation): Promise<StartedFunction> {
     const sources = await this.#sources(call);
     const { use, reply } = await this.#begin(call, sources);
+    this.#open.push(use);
     const traits = await reply;
     const read = call.args.map(({ asDouble }, index) => {
       const source = sources[index]!;
@@ -103,7 +109,7 @@ export class ScalarFlow {
 
   #operand(number: number): Source {
     const { column, index, constant } = this.#operands[number]!;
-    return { column, constant, of: (input) => input.vectors[index]! };
+    return { column, constant, of: index === undefined ? undefined : (input) => input.vectors[index]! };
   }
 
   async #begin(
@@ -112,7 +118,6 @@ export class ScalarFlow {
   ): Promise<{ use: Use; reply: Promise<FunctionTraits> }> {
     const handle = routine as RoutineHandle;
     const use = await this.#uses.begin(handle);
-    this.#open.push(use);
     const described = args.map(({ label }, index) => ({
       ...sources[index]!.column,
       name: label,
@@ -134,13 +139,21 @@ export class ScalarFlow {
       const started = await this.start(call);
       return { ...started, use: () => started.use };
     }
-    const sources = await this.#sources(call);
+    const own = await this.#sources(call);
+    const routine = call.routine as RoutineHandle;
+    const isShared = routine.deterministic && this.#uses.countCall(routine) > MAX_OWN_USES && own.every(isShort);
+    const sources = isShared ? own.map(sentWithEachRow) : own;
+    const begin = async (): Promise<Use> => {
+      const { use } = await this.#begin(call, sources);
+      if (!isShared) this.#open.push(use);
+      return use;
+    };
     let use: Promise<Use> | undefined;
     return {
       column: resultColumn(call, returns),
       argumentsOf: gatherer(sources.map((source) => source.of)),
       use: () => {
-        use ??= this.#begin(call, sources).then((begun) => begun.use);
+        use ??= isShared ? this.#uses.shared(routine, JSON.stringify(sources), begin) : begin();
         return use;
       },
     };
@@ -161,6 +174,27 @@ export function literalCell({ type, text }: Extract<Input, { kind: 'literal' }>)
   else if (type.name === 'BIGINT') cell.addBigInt(BigInt(text));
   else cell.addText(text);
   return cell.finish();
+}
+
+/** A type of the same kind that does not depend on the lengths of the values. */
+export function widest(type: SqlType): SqlType {
+  const family = familyOf(type);
+  if (family === 'integer' && !type.zerofill && type.name !== 'YEAR') return { ...BIGINT, unsigned: type.unsigned };
+  if (family === 'decimal') return { ...type, length: 65 };
+  if (family === 'text' && type.name !== 'JSON') return LONGTEXT;
+  return family === 'binary' && type.name !== 'BIT' ? LONGBLOB : type;
+}
+
+function sentWithEachRow({ column, constant, of }: Source): Source {
+  return {
+    column: { name: '', type: widest(column.type), nullable: true },
+    constant: undefined,
+    of: of ?? ((input) => pickCells(constant!, new Int32Array(input.rows))),
+  };
+}
+
+function isShort({ constant }: Source): boolean {
+  return !constant || batchBytes({ rows: 1, vectors: [constant] }) <= MAX_REPEATED_BYTES;
 }
 
 function resultColumn({ routine }: Computation, type: SqlType): Column {

@@ -30,6 +30,8 @@ export class Attempts {
   readonly #substitution: Substitution;
   readonly #collector: Collector;
   #hasPinnedClock = false;
+  /** False where variables are ruled out: MySQL updates no view in a statement that assigns one. */
+  #canWatch = true;
   #lastError: unknown;
 
   constructor(execution: Execution, plan: Plan, substitution: Substitution, collector: Collector) {
@@ -65,7 +67,7 @@ export class Attempts {
     const canUndo = await this.#canUndo();
     const statement = canUndo ? plan.statement : (plan.write!.buffered ?? plan.statement);
     const attempt = (use: 'attempt' | 'watchedAttempt'): Promise<Outcome | typeof MISSED> =>
-      this.#attempt(use, (writer) => write(writer, statement));
+      this.#attempt(this.#canWatch ? use : 'attempt', (writer) => write(writer, statement));
     const traces = plan.traces.filter(({ isRehearsal }) => canUndo || !isRehearsal);
     if (traces.length === 0)
       throw notSupported(
@@ -74,7 +76,7 @@ export class Attempts {
       );
     const isOnlyAttempt = !canUndo && !plan.write!.buffered;
     if (collector.isIncomplete || isOnlyAttempt) await collector.trace(traces[0]!, 'trace');
-    const first = await attempt(isOnlyAttempt || collector.hasFailures ? 'watchedAttempt' : 'attempt');
+    const first = await attempt(isOnlyAttempt || collector.firstFailure ? 'watchedAttempt' : 'attempt');
     if (first !== MISSED) return first;
     if (isOnlyAttempt)
       throw sqlError(
@@ -86,14 +88,15 @@ export class Attempts {
       await this.pinClock();
       for (let count = 0, traced = 0; count < MAX_ATTEMPTS; count++) {
         let isPlain = true;
-        if (collector.canGuessMore) await collector.guessMore();
+        if (!this.#canWatch && count > 0 && collector.firstFailure) throw collector.firstFailure;
+        if (collector.canGuessMore || !this.#canWatch) await collector.guessMore();
         else {
           const form = traces[Math.min(traced, traces.length - 1)]!;
           // Variables in a statement keep the optimizer from some plans, so the plain attempt gets a second chance.
           isPlain = (await collector.trace(form, traced < 2 ? 'trace' : 'lockingTrace')) && traced === 0;
           traced++;
         }
-        const outcome = await attempt(isPlain && !collector.hasFailures ? 'attempt' : 'watchedAttempt');
+        const outcome = await attempt(isPlain && !collector.firstFailure ? 'attempt' : 'watchedAttempt');
         if (outcome !== MISSED) return outcome;
       }
       const wayRound = 'keep values that change with each run in a table first';
@@ -125,7 +128,7 @@ export class Attempts {
       const held = await this.#hold(outcome);
       if (this.#plan.countsFoundRows) execution.foundRows = Number(await execution.constant('FOUND_ROWS()'));
       if (substitution.assignsVariables && !this.#plan.state.some((name) => name.startsWith('@')))
-        execution.dropWarnings(DEPRECATED);
+        execution.dropWarnings(({ code, message }) => code === DEPRECATED && message.includes('SET variable='));
       return held;
     } catch (error) {
       // Where the column's collation tells case apart, the firm one might win and ignore it.
@@ -134,6 +137,10 @@ export class Attempts {
         COLLATION_MIXES.includes(error.code) &&
         !/_(?:bin|cs),IMPLICIT/.test(error.message);
       if (isMix && substitution.stopYielding()) return this.#attempt(use, write);
+      if (use === 'watchedAttempt' && isError(error, 'notUpdatable')) {
+        this.#canWatch = false;
+        return this.#attempt('attempt', write);
+      }
       if (!mayBeMiss(error) || substitution.lookups.size === 0) throw error;
       this.#lastError = error;
       await this.#checkUndone();

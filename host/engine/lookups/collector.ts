@@ -1,10 +1,12 @@
-import type { Vector } from '../../../core/batch.js';
+import { batchBytes, type Vector } from '../../../core/batch.js';
 import { notSupported, SqlError } from '../../../core/errors.js';
+import { takesBytes } from '../../../planner/lookup/keys.js';
 import { mayBeMiss } from '../../../planner/lookup/misses.js';
+import { LONG_CONSTANT } from '../../../planner/plan/operands.js';
 import { NO_FRAME, type Operand, type Plan, type Site, type Step, type Trace } from '../../../planner/plan/plan.js';
 import { NO_LIMIT } from '../../../planner/plan/statement-forms.js';
 import type { Execution } from '../executor/execution.js';
-import { ScalarFlow } from '../executor/scalar-flow.js';
+import { type OperandColumn, ScalarFlow } from '../executor/scalar-flow.js';
 import { AggregateAnswers } from './aggregate-answers.js';
 import { isFailure } from './answer.js';
 import { COLUMNS_PER_QUERY, isFatal, selectIn, TypeAsker } from './ask-types.js';
@@ -12,7 +14,7 @@ import { type ConstantCall, computeConstants } from './constants.js';
 import { Guesser, textsOf } from './guesses.js';
 import type { Lookup } from './lookup.js';
 import { calculate, ScalarAnswers } from './scalar-answers.js';
-import { keyOfRow, SiteKeys, type TypedOperand } from './site-keys.js';
+import { keyOfRow, SiteKeys, type TypedOperand, type Writer } from './site-keys.js';
 import type { Substitution } from './substitution.js';
 
 type CollectStep = Extract<Step, { kind: 'collect' }>;
@@ -53,18 +55,20 @@ export class Collector {
     return this.#guesser.hasStoppedEarly;
   }
 
-  get hasFailures(): boolean {
+  get firstFailure(): SqlError | undefined {
     for (const { known } of this.#substitution.lookups.values()) {
-      for (const answer of known.answers.values()) if (isFailure(answer)) return true;
+      for (const answer of known.answers.values()) if (isFailure(answer)) return answer;
     }
-    return false;
+    return undefined;
   }
 
   async collect(step: CollectStep): Promise<void> {
     const typed = await this.#askTypes(step);
-    const keys = new Map(
-      step.sites.map((site) => [site, new SiteKeys(site, typed.get(site)!, this.#execution.session)]),
-    );
+    const keys = new Map<Site, SiteKeys>();
+    for (const site of step.sites) {
+      const long = await this.longConstants(site.isConstant ? [] : site.operands);
+      keys.set(site, new SiteKeys(site, typed.get(site)!, long, this.#execution.session));
+    }
     for (const [site, siteKeys] of keys) await this.#fetchConstantArguments(site, siteKeys);
     this.#record(step);
     if (step.sites[0]!.isConstant) return this.#settleConstants(step, keys);
@@ -76,8 +80,24 @@ export class Collector {
   }
 
   /** The values of constant operands, unless the database has an error or a warning for them. */
-  evaluate(operands: readonly Operand[]): Promise<readonly Vector[] | undefined> {
-    return this.#guesser.constantRow(NO_FRAME, (writer) => operands.map(({ sql }) => writer.fill(sql)));
+  async evaluate(operands: readonly Operand[]): Promise<readonly Vector[] | undefined> {
+    const row = await this.#guesser.constantRow(NO_FRAME, (writer) => operands.map(({ sql }) => writer.fill(sql)));
+    return row?.map(({ constant }) => constant);
+  }
+
+  /** The operands, by their index, that the runner gets once and that the statement can leave out. */
+  async longConstants(operands: readonly Operand[]): Promise<Map<number, OperandColumn>> {
+    const long = new Map<number, OperandColumn>();
+    // A stored function may assign the variable.
+    for (const [index, { mayBeLongConstant, sql, parameter }] of this.#plan.mayWriteAside ? [] : operands.entries()) {
+      if (!mayBeLongConstant || !this.#substitution.isConstant(sql)) continue;
+      const write = (writer: Writer): string =>
+        takesBytes(parameter) ? `CAST(${writer.fill(sql)} AS BINARY)` : writer.fill(sql);
+      const [cell] = (await this.#guesser.constantRow(NO_FRAME, (writer) => [write(writer)])) ?? [];
+      if (cell && batchBytes({ rows: 1, vectors: [cell.constant] }) > LONG_CONSTANT)
+        long.set(index, { ...cell, index: undefined });
+    }
+    return long;
   }
 
   /** Guesses again, from more rows. */
@@ -107,10 +127,12 @@ export class Collector {
       if (!lookup.known.answers.has(keyOfRow(row)) && !rows.get(lookup)?.push(row)) rows.set(lookup, [row]);
     }
     let hasLearnt = false;
-    for (const { lookups } of this.#steps) {
+    for (const { step, lookups } of this.#steps) {
       if (hasLearnt && isCareful) break;
       for (const lookup of lookups.filter((each) => rows.has(each))) {
-        await lookup.known.learn(rows.get(lookup)!);
+        // No trace can list the rows of a frame, but with the earlier calls answered a guess now finds them.
+        if (step.guess?.kind === 'window') await this.#guesser.guess(step.guess, [lookup], step.probes, this.#guesses);
+        else await lookup.known.learn(rows.get(lookup)!);
         lookup.forget();
         hasLearnt ||= rows.get(lookup)!.some((row) => lookup.known.answers.has(keyOfRow(row)));
       }
@@ -179,7 +201,7 @@ export class Collector {
       const row = await this.#guesser.constantRow(step.probes[0]!.frame, (writer) =>
         part.map((site) => keys.get(site)!.row(writer)),
       );
-      for (const [index, cell] of row?.entries() ?? []) rows.set(part[index]!, textsOf(cell)[0]!);
+      for (const [index, cell] of row?.entries() ?? []) rows.set(part[index]!, textsOf(cell.constant)[0]!);
     }
     const calls = sites.flatMap((site): ConstantCall[] =>
       rows.has(site) ? [{ site, keys: keys.get(site)!, row: rows.get(site)! }] : [],

@@ -1,9 +1,9 @@
 // A call with one answer in the whole statement is computed first, and becomes a literal, so that indexes work.
-import { BIGINT, familyOf, LONGBLOB, LONGTEXT, type SqlType } from '../../../core/sql-type.js';
+import { BIGINT, type SqlType } from '../../../core/sql-type.js';
 import { NULL_PIECE } from '../../../planner/lookup/keys.js';
 import type { Computation, Input, Site } from '../../../planner/plan/plan.js';
 import type { Execution } from '../executor/execution.js';
-import { type OperandColumn, ScalarFlow } from '../executor/scalar-flow.js';
+import { type OperandColumn, ScalarFlow, widest } from '../executor/scalar-flow.js';
 import type { Answer } from './answer.js';
 import { calculate } from './scalar-answers.js';
 import type { SiteKeys } from './site-keys.js';
@@ -79,12 +79,4 @@ function generalised({ site, keys, row }: ConstantCall): Shape {
   };
   const computation = replace(site.computation) as Computation;
   return { computation, operands, types, row: pieces.length > 0 ? `${row}<${pieces.join(',')}>` : row };
-}
-
-function widest(type: SqlType): SqlType {
-  const family = familyOf(type);
-  if (family === 'integer' && !type.zerofill && type.name !== 'YEAR') return { ...BIGINT, unsigned: type.unsigned };
-  if (family === 'decimal') return { ...type, length: 65 };
-  if (family === 'text' && type.name !== 'JSON') return LONGTEXT;
-  return family === 'binary' && type.name !== 'BIT' ? LONGBLOB : type;
 }

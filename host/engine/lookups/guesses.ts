@@ -1,9 +1,10 @@
 // A guess is a query for the arguments that a statement will probably need. Its errors and warnings decide nothing.
 import type { Batch, Vector } from '../../../core/batch.js';
 import { textAt } from '../../../core/cells.js';
+import type { Column } from '../../../core/column.js';
 import { SqlError } from '../../../core/errors.js';
 import { BIGINT, familyOf } from '../../../core/sql-type.js';
-import { pieceSql } from '../../../planner/lookup/keys.js';
+import { pieceSql, tooLong } from '../../../planner/lookup/keys.js';
 import type { Frame, Guess, Probe } from '../../../planner/plan/plan.js';
 import { NO_LIMIT } from '../../../planner/plan/statement-forms.js';
 import type { Execution } from '../executor/execution.js';
@@ -21,6 +22,11 @@ import type { Substitution } from './substitution.js';
 export const FIRST_ROWS = [512, 32_768];
 /** A join with more rows than this may be a cross product. */
 const MAX_JOINED_ROWS = 10_000;
+
+export interface Cell {
+  readonly constant: Vector;
+  readonly column: Column;
+}
 
 /** The guess has failed. It is not the statement's error. */
 class Failed extends Error {}
@@ -54,14 +60,15 @@ export class Guesser {
   }
 
   /** The one row of a frame without tables. Undefined if the database has an error or a warning for it. */
-  async constantRow(frame: Frame, columns: (writer: Writer) => string[]): Promise<readonly Vector[] | undefined> {
+  async constantRow(frame: Frame, columns: (writer: Writer) => string[]): Promise<Cell[] | undefined> {
     const sql = await this.#substitution.prepare('guess', (writer) =>
       selectIn(frame, writer, columns(writer), ' LIMIT 1'),
     );
     try {
       const rows = await this.#execution.scan(sql);
       const [row] = await this.#execution.keep(rows);
-      return rows.warningCount === 0 ? row?.vectors : undefined;
+      if (rows.warningCount > 0) return undefined;
+      return row?.vectors.map((constant, index) => ({ constant, column: rows.columns[index]! }));
     } catch (error) {
       if (isFatal(error)) throw error;
       return undefined;
@@ -100,14 +107,13 @@ export class Guesser {
     let count = 0;
     const take = async (batch: Batch): Promise<void> => {
       count += batch.rows;
-      for (const [index, { site, known }] of lookups.entries()) {
+      const learning = lookups.map(async ({ site, known }, index) => {
         const rows = textsOf(batch.vectors.at(index - lookups.length)!);
-        if (site.isDeterministic) await known.learn(rows);
-        else {
-          this.#execution.account.charge(rows.reduce((bytes, row) => bytes + row.length + ENTRY_BYTES, 0));
-          sequences[index]!.push(rows);
-        }
-      }
+        if (site.isDeterministic) return known.learn(rows);
+        this.#execution.account.charge(rows.reduce((bytes, row) => bytes + row.length + ENTRY_BYTES, 0));
+        sequences[index]!.push(rows);
+      });
+      await Promise.all(learning);
     };
     const batches = this.#read(frame, (writer) => lookups.map(({ keys }) => keys.row(writer)), ` ${limit}`);
     for await (const _ of mapAhead(batches, take)) await this.#execution.breathe();
@@ -203,12 +209,4 @@ export function textsOf(vector: Vector): string[] {
 
 function integersOf(vector: Vector): bigint[] {
   return Array.from(vector.nulls, (_, row) => BigInt(textAt(vector, row, BIGINT) ?? 0));
-}
-
-function tooLong(): SqlError {
-  return new SqlError(
-    1301,
-    'HY000',
-    "Outside the select list, a call's arguments may fill at most half of max_allowed_packet",
-  );
 }

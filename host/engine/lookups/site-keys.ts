@@ -40,9 +40,16 @@ export class SiteKeys {
   readonly #carried: Piece[] = [];
 
   /** `typed` lacks the witnesses that are no values. */
-  constructor(site: Site, typed: readonly (TypedOperand | undefined)[], session: Session) {
+  constructor(
+    site: Site,
+    typed: readonly (TypedOperand | undefined)[],
+    long: ReadonlyMap<number, OperandColumn>,
+    session: Session,
+  ) {
     const isCorrelated = typed.some((each) => each && !each.operand.isWitness && !each.isOwnScope);
-    const pieces = typed.map((each): Piece | undefined => {
+    for (const [index, constant] of long) this.operands[index] = constant;
+    const pieces = typed.map((each, index): Piece | undefined => {
+      if (long.has(index)) return undefined;
       // An inner column would move an aggregate of outer columns into the subquery.
       if (!each || (site.aggregate && isCorrelated && each.operand.isWitness && each.isOwnScope)) return undefined;
       const piece = {

@@ -66,7 +66,10 @@ export async function runGroups(run: PlanRun): Promise<Rows | undefined> {
   const compared = new Set(
     calls.flatMap((call) => (call.computation.routine.comparesAsDatabase ? argumentsOf(call) : [])),
   );
-  const places = operands.map((typed) => (compared.has(typed) ? equality(typed) : value(typed)));
+  const long = await run.collector.longConstants(output.operands);
+  const places = operands.map(
+    (typed, number) => long.get(number) ?? (compared.has(typed) ? equality(typed) : value(typed)),
+  );
   const distinctOn = calls.map((call) => (call.isDistinct ? argumentsOf(call).map(equality) : undefined));
   const totals = output.items.flatMap((item) => (item.kind === 'total' ? [item.text] : []));
   const constants = await run.constantsOf(output.operands);
@@ -82,7 +85,9 @@ export async function runGroups(run: PlanRun): Promise<Rows | undefined> {
   for (const { text } of calls) execution.record('rowhook', 'aggregate', () => text);
   const plan: AggregatePlan = {
     ...{ keys: keyColumns, kept, order: output.order },
-    operands: places.map((index, number) => ({ column: input.columns[index]!, index, constant: constants[number] })),
+    operands: places.map((index, number) =>
+      typeof index === 'number' ? { column: input.columns[index]!, index, constant: constants[number] } : index,
+    ),
     calls: calls.map(({ computation }, index) => ({ computation, distinctOn: distinctOn[index] })),
     totals:
       totals.length > 0

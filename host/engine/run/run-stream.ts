@@ -1,6 +1,7 @@
 import type { Batch } from '../../../core/batch.js';
 import type { Column } from '../../../core/column.js';
-import { adaptation } from '../../../planner/lookup/keys.js';
+import { notSupported } from '../../../core/errors.js';
+import { adaptation, takesBytes } from '../../../planner/lookup/keys.js';
 import { type Computation, type Output, operandName } from '../../../planner/plan/plan.js';
 import type { RoutineHandle } from '../../runner/routine-handle.js';
 import { computeColumns } from '../executor/compute-columns.js';
@@ -19,8 +20,13 @@ export async function runStream(
 ): Promise<Rows> {
   const { execution, substitution } = run;
   const placesIn = (columns: readonly Column[]): number[] => {
-    const byName = new Map(columns.map(({ name }, index) => [name, index]));
-    return operands.map((_, index) => byName.get(operandName(index))!);
+    const byName = new Map<string, number | undefined>();
+    for (const [index, { name }] of columns.entries()) byName.set(name, byName.has(name) ? undefined : index);
+    return operands.map((_, index) => {
+      const place = byName.get(operandName(index));
+      if (place === undefined) throw notSupported(`a column named '${operandName(index)}' beside calls`, 'rename it');
+      return place;
+    });
   };
   const adapt = (columns: readonly Column[], roundsFloats = false): boolean => {
     const before = substitution.adaptations.size;
@@ -32,9 +38,13 @@ export async function runStream(
     return substitution.adaptations.size > before;
   };
   const constants = await run.constantsOf(operands);
+  const long = await run.collector.longConstants(operands);
+  for (const index of long.keys()) substitution.adaptations.set(index, () => '0');
   // A C function gets text in the column's own character set.
   const asksFirst =
-    needsCollations || items.some(({ computation }) => isNative(computation)) || operands.some((o) => o.mayHideDigits);
+    needsCollations ||
+    items.some(({ computation }) => isNative(computation)) ||
+    operands.some((operand) => operand.mayHideDigits || takesBytes(operand.parameter));
   const described = asksFirst ? await run.describe() : undefined;
   if (described) adapt(described);
   let input = await read(described);
@@ -47,7 +57,9 @@ export async function runStream(
   const places = placesIn(input.columns);
   const flow = new ScalarFlow(
     execution.uses,
-    places.map((index, number) => ({ column: input.columns[index]!, index, constant: constants[number] })),
+    places.map(
+      (index, number) => long.get(number) ?? { column: input.columns[index]!, index, constant: constants[number] },
+    ),
   );
   const itemAt = new Map(items.map((item) => [places[item.place]!, item]));
   const isOperand = new Set(places);

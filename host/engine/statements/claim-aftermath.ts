@@ -27,7 +27,7 @@ export function claimShowWarnings(cursor: TokenCursor, { warnings }: Aftermath):
     if (counts) return showCount(`@@session.${isErrors ? 'error' : 'warning'}_count`, listed.length);
     return showWarnings(second === undefined ? listed.slice(0, first) : listed.slice(first, first + second));
   };
-  return { run, keepsWarnings: true };
+  return { run, keepsWarnings: true, keepsFoundRows: true };
 }
 
 /** The places that ask about the last statement, such as ROW_COUNT(), each with the figure that `aftermath` has. */

@@ -17,4 +17,5 @@ export interface Claim {
   readonly isDescribable?: boolean;
   /** SHOW WARNINGS leaves the warnings as they are. */
   readonly keepsWarnings?: boolean;
+  readonly keepsFoundRows?: boolean;
 }

@@ -77,7 +77,8 @@ export class StatementSession implements RoutineSession {
     const before = claimed.keepsWarnings ? this.#aftermath : undefined;
     const leave = (rowCount: number, foundRows?: number): void => {
       const warnings = before?.warnings ?? execution.warnings;
-      this.#aftermath = { warnings, rowCount, foundRows: foundRows ?? this.#aftermath?.foundRows };
+      const found = claimed.keepsFoundRows ? undefined : foundRows;
+      this.#aftermath = { warnings, rowCount, foundRows: found ?? this.#aftermath?.foundRows };
     };
     const fail = async (thrown: unknown): Promise<SqlError> => {
       const error = asStatementError(signal.aborted ? signal.reason : thrown);
