@@ -101,12 +101,15 @@ eachBackend(
   { pluginDir: 'examples' },
 );
 
-describe('the example (fengari)', () => {
+describe.each([
+  ['fengari', '.lua', { luaEngine: 'fengari' }],
+  ['v8', '.js', { jsEngine: 'v8' }],
+])('the example (%s)', (_, extension, engine) => {
   const context = {};
-  beforeAll(async () => Object.assign(context, await startHost({ pluginDir: 'examples', luaEngine: 'fengari' })));
+  beforeAll(async () => Object.assign(context, await startHost({ pluginDir: 'examples', ...engine })));
   afterAll(() => context.stop());
   defineExamples(
     context,
-    files.filter((file) => file.endsWith('.lua')),
+    files.filter((file) => file.endsWith(extension)),
   );
 });
