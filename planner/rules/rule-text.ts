@@ -6,6 +6,24 @@ import { type Edit, type Span, TokenList } from './token-list.js';
 /** Only a plain string may follow these. */
 const BEFORE_PLAIN_STRING = /^(?:DATE|TIME|TIMESTAMP|COLLATE|USING|CHARSET|SET|N|->>?|_\w+)$/;
 
+export interface Affixes {
+  readonly prefix: string;
+  readonly suffix: string;
+}
+
+/** Takes `CONCAT('u', PSEUDONYM(a), '@example.com')` apart, so that the host can compute all of it, and it streams. */
+export function withoutAffixes(source: string): Affixes & { readonly source: string } {
+  const list = new TokenList(tokenize(source));
+  const isConcat = list.sees(0, 'CONCAT', '(') && list.after(1) === list.end;
+  const args = isConcat ? list.split({ start: 2, end: list.end - 1 }) : [];
+  const [call, other] = args.filter(({ start, end }) => end !== start + 1 || list.at(start).kind !== 'string');
+  if (!call || other || !list.sees(call.start, 'PSEUDONYM', '(') || list.after(call.start + 1) !== call.end)
+    return { source, prefix: '', suffix: '' };
+  const joined = (spans: readonly Span[]): string => spans.map(({ start }) => list.at(start).value).join('');
+  const at = args.indexOf(call);
+  return { source: list.text(call), prefix: joined(args.slice(0, at)), suffix: joined(args.slice(at + 1)) };
+}
+
 /** A mask, or the PROCEDURE clauses of a rule. */
 export class RuleText {
   readonly list: TokenList;

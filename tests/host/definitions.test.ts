@@ -36,6 +36,7 @@ function suite(context) {
     await runAll("CREATE PROCEDURE script(out INT UNSIGNED) LANGUAGE LUA AS 'function row() end'");
     for (const [sql, words] of [
       ['CALL script(1)', /CALL of a script.*PROCEDURE script/],
+      ["CREATE PROCEDURE p(IN n INT) LANGUAGE JS AS 'console.log(n)'", /written for CALL.*'n' from ctx.args/],
       ["CREATE PROCEDURE p(OUT n INT) LANGUAGE JS AS 'n = 1'", /OUT and INOUT/],
       ["CREATE PROCEDURE p(a INT, INOUT text TEXT) LANGUAGE JS AS ''", /OUT and INOUT/],
       ["CREATE LIBRARY w LANGUAGE WASM AS 'AGFzbQ=='", /LANGUAGE WASM/],

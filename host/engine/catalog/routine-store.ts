@@ -132,6 +132,8 @@ export class RoutineStore {
     signal.addEventListener('abort', abort);
     try {
       await (await uses.begin(handle)).request({ op: 'check', source: handle.source });
+    } catch (error) {
+      throw explained(error, code);
     } finally {
       signal.removeEventListener('abort', abort);
       await uses.release();
@@ -194,6 +196,14 @@ export class RoutineStore {
       if (routine) this.handles.set(key, this.handleOf(routine));
     }
   }
+}
+
+/** A procedure of MySQL 9 is a script for CALL, whose parameters are variables. Ours has hooks, which get them in `ctx.args`. */
+function explained(error: unknown, code: RoutineObject | LibraryObject): unknown {
+  const unknownName = /ReferenceError: '?([^'\s]+)'? is not defined/.exec(messageOf(error))?.[1];
+  if (code.kind !== 'procedure' || !code.parameters?.some(({ name }) => name === unknownName)) return error;
+  const wayRound = `export hooks such as row(ctx, r), read '${unknownName}' from ctx.args, and run it with SELECT … PROCEDURE`;
+  return notSupported('a script that is written for CALL', wayRound);
 }
 
 export function nativeNameError(name: string): Error {

@@ -8,7 +8,7 @@ import { familyOf, type SqlType } from '../../../core/sql-type.js';
 import { parseType } from '../../../core/type-text.js';
 import { labelOf, quoteQualified, type RuleObject } from '../../../planner/definitions/catalog-object.js';
 import type { Call } from '../../../planner/rules/find-calls.js';
-import { RuleText } from '../../../planner/rules/rule-text.js';
+import { type Affixes, RuleText, withoutAffixes } from '../../../planner/rules/rule-text.js';
 import type { ColumnMask, RuledTable } from '../../../planner/rules/ruled-table.js';
 import { AGGREGATE_NAMES } from '../../../planner/syntax/server-functions.js';
 import type { RoutineHandle } from '../../runner/routine-handle.js';
@@ -128,7 +128,8 @@ function surelyFits(given: Column, own: Column, nullable: boolean): boolean {
 
 async function bindText(context: RuleContext, rule: RuleObject, source: string): Promise<Omit<ColumnMask, 'item'>> {
   const { session, book, directory, findRoutine = storedFinder(directory) } = context;
-  const text = new RuleText(source);
+  const bare = withoutAffixes(source);
+  const text = new RuleText(bare.source);
   const names = new Map<Call, string>();
   const overRows = unfit(rule, 'a mask reads one row, so it cannot hold an aggregate or a window function');
   if (text.list.tokens.some(({ keyword }) => keyword === 'OVER')) throw overRows;
@@ -136,7 +137,7 @@ async function bindText(context: RuleContext, rule: RuleObject, source: string):
     const builtIn = call.database === undefined ? call.name.toUpperCase() : '';
     if (call.isProcedure && directory.fileLanguage(builtIn)) continue;
     const isPseudonym = builtIn === 'PSEUDONYM' && !call.isProcedure;
-    const handle = isPseudonym ? pseudonymOf(context, rule, text, call) : findRoutine(call, rule.table.database);
+    const handle = isPseudonym ? pseudonymOf(context, rule, text, call, bare) : findRoutine(call, rule.table.database);
     if (handle?.kind === 'aggregate' || AGGREGATE_NAMES.has(builtIn)) throw overRows;
     if (handle) names.set(call, directory.bind(handle));
     else if (call.isProcedure || !(await isNativeCall(session, book, call))) {
@@ -156,7 +157,13 @@ export function storedFinder(directory: RoutineDirectory): FindRoutine {
     isProcedure ? directory.findProcedure(name, database, current) : directory.resolveFunction(name, database, current);
 }
 
-function pseudonymOf({ secret }: RuleContext, rule: RuleObject, { list }: RuleText, { index }: Call): RoutineHandle {
+function pseudonymOf(
+  { secret }: RuleContext,
+  rule: RuleObject,
+  { list }: RuleText,
+  { index }: Call,
+  affixes: Affixes,
+): RoutineHandle {
   const [value, size, extra] = list.split({ start: index + 2, end: list.after(index + 1) - 1 });
   const digits = size ? list.text(size) : String(PSEUDONYM_LENGTH.usual);
   const length = /^\d+$/.test(digits) ? Number(digits) : 0;
@@ -164,7 +171,7 @@ function pseudonymOf({ secret }: RuleContext, rule: RuleObject, { list }: RuleTe
     throw unfit(rule, `PSEUDONYM takes a value, and may take a length from 1 to ${PSEUDONYM_LENGTH.most}`);
   }
   if (!secret) throw unfit(rule, NEEDS_SECRET);
-  return pseudonymHandle(secret, length);
+  return pseudonymHandle(secret, length, index === 0 ? affixes : { prefix: '', suffix: '' });
 }
 
 export const NEEDS_SECRET = 'PSEUDONYM needs a key, and this host has no --secret-file';

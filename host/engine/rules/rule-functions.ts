@@ -1,11 +1,13 @@
-import { createHmac } from 'node:crypto';
 import type { Vector } from '../../../core/batch.js';
 import { CellWriter } from '../../../core/cell-writer.js';
 import { bytesAt, textAt } from '../../../core/cells.js';
 import { SqlError, sqlError } from '../../../core/errors.js';
 import { familyOf, type SqlType, sqlType } from '../../../core/sql-type.js';
+import { VectorBuilder } from '../../../core/vector-builder.js';
+import type { Affixes } from '../../../planner/rules/rule-text.js';
 import { type FunctionCall, raiseFailure, type ScalarRun } from '../../../procedures/function.js';
 import { objectHandle, type RoutineHandle } from '../../runner/routine-handle.js';
+import { keyedHash } from './keyed-hash.js';
 
 export const PSEUDONYM_LENGTH = { usual: 16, most: 64 } as const;
 /** A server indexes a derived table's text only up to about 1,000 bytes, and a character may take four. */
@@ -26,17 +28,20 @@ export function isTooWideForKey({ name, length }: SqlType): boolean {
 }
 
 /** The first hex digits of HMAC-SHA-256. It runs in the host's process, so the key reaches no runner. */
-export function pseudonymHandle(secret: Buffer, length: number): RoutineHandle {
-  const resultType = sqlType('VARCHAR', { length });
+export function pseudonymHandle(secret: Buffer, length: number, { prefix, suffix }: Affixes): RoutineHandle {
+  const resultType = sqlType('VARCHAR', { length: length + [...prefix, ...suffix].length });
+  const hash = keyedHash(secret);
   return hostFunction('PSEUDONYM', ({ args }) => ({
     resultType,
     call({ rows, vectors: [vector] }) {
-      const writer = new CellWriter({ type: resultType, label: 'PSEUDONYM' }, rows);
+      const builder = new VectorBuilder(resultType, rows);
       for (let row = 0; row < rows; row++) {
         const cell = cellAt(vector!, row, args[0]!.type);
-        writer.write(cell === null ? null : createHmac('sha256', secret).update(cell).digest('hex').slice(0, length));
+        if (cell === null) builder.addNull();
+        else
+          builder.addText(prefix + hash(typeof cell === 'string' ? Buffer.from(cell) : cell).slice(0, length) + suffix);
       }
-      return writer.finish();
+      return builder.finish();
     },
     close() {},
   }));
@@ -64,6 +69,10 @@ function fitting(name: string, from: SqlType, { type, nullable, misfit }: MaskTa
         ['text', 'binary'].includes(familyOf(type)) && (type.name !== 'BIT' || familyOf(from) === 'binary');
       for (let row = 0; row < rows; row++) {
         try {
+          if (isBytes && vector!.kind === 'bytes' && !vector!.nulls[row]) {
+            writer.writeBytes(vector!.data, vector!.offsets[row], vector!.offsets[row + 1]);
+            continue;
+          }
           const cell = cellAt(vector!, row, from);
           if (cell === null && !nullable) throw sqlError('badNull', misfit);
           if (cell === null || isBytes) writer.write(cell);

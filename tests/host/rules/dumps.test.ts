@@ -50,7 +50,7 @@ inShop(
         `CREATE TABLE paged.t (a VARCHAR(4) CHARSET latin1, b INT, note VARCHAR(40), PRIMARY KEY (a, b))
            SELECT ELT(1 + seq % 3, 'a', 'É', 'Z') AS a, seq AS b, CONCAT('${MARKER}', seq) AS note FROM ${numbersTo(32_000)}`,
         ...['CREATE USER reader@localhost', 'GRANT SELECT ON paged.* TO reader@localhost'],
-        "CREATE RULE paged ON paged.t FOR reader SET note = CONCAT(PSEUDONYM(note), '@example.com')",
+        "CREATE RULE paged ON paged.t FOR reader SET note = CONCAT(PSEUDONYM(note), LOWER('@Example.com'))",
       );
       const reader = await context.logIn({ user: 'reader', database: 'paged' });
       const notes = new Map();

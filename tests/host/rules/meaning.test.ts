@@ -159,6 +159,20 @@ inShop('what a rule means', (context) => {
     expect(await rows('SELECT hidden FROM typed WHERE l <> UPPER(l)')).toEqual([['7']]);
   });
 
+  test("text around a pseudonym is as the server's CONCAT gives it", async () => {
+    const mask = (last) => `CONCAT('é😀', '\\'', PSEUDONYM(PSEUDONYM(a), 4), ${last})`;
+    await context.run(
+      `CREATE TABLE affixed (a VARCHAR(9), b VARCHAR(9)) SELECT '${MARKER}' AS a, '' AS b UNION SELECT NULL, ''`,
+      `CREATE RULE affixed ON test.affixed FOR analyst SET a = ${mask("'@x'")}, b = ${mask("LOWER('@X')")}`,
+    );
+    const text = `é😀'${pseudonym(pseudonym(MARKER), 4)}@x`;
+    for (const ending of ['', 'ORDER BY a DESC'])
+      expect(await rows(`SELECT * FROM affixed ${ending}`)).toEqual([
+        [text, text],
+        [null, null],
+      ]);
+  });
+
   test('a PROCEDURE rule changes rows and columns, whatever the current database has', async () => {
     const scale = (name, body) => `CREATE PROCEDURE ${name}(factor INT) LANGUAGE LUA AS '${body}'`;
     await context.run(
