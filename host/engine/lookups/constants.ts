@@ -64,7 +64,7 @@ function hasParameters({ routine, args }: Computation): boolean {
 /** The call with its literals as further operands, and with types that do not depend on the values. */
 function generalised({ site, keys, row }: ConstantCall): Shape {
   const types = keys.types.map(widest);
-  const operands = keys.operands.map(({ column, index }) => ({ column: { ...column, type: types[index]! }, index }));
+  const operands = keys.operands.map(({ column, index }) => ({ column: { ...column, type: types[index!]! }, index }));
   const pieces: string[] = [];
   const replace = (input: Input): Input => {
     if (input.kind === 'operand') return input;
