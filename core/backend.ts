@@ -53,10 +53,15 @@ export interface Session {
    */
   addCallback?(type: SqlType, answer: (key: string) => string | null): Callback;
   /** Keeps all of the writes of `work` or none, in a transaction of its own or inside the open one. It nests. */
-  atomically<T>(work: () => Promise<T>): Promise<T>;
+  atomically<T>(work: () => Promise<T>, options?: TransactionOptions): Promise<T>;
   /** Makes the running statement, if there is one, fail soon with error 1317. */
   interrupt(): Promise<void>;
   close(): Promise<void>;
+}
+
+export interface TransactionOptions {
+  /** A transaction of its own is REPEATABLE READ, whatever the session's level. */
+  readonly isRepeatable?: boolean | undefined;
 }
 
 export interface Callback {

@@ -1,8 +1,15 @@
+import type { TransactionOptions } from '../../core/backend.js';
 import type { OwnStatements } from './own-statements.js';
+
+const ROLLBACK = 'ROLLBACK AND NO CHAIN NO RELEASE';
 
 let savepoints = 0;
 
-export async function atomically<T>(session: OwnStatements, work: () => Promise<T>): Promise<T> {
+export async function atomically<T>(
+  session: OwnStatements,
+  work: () => Promise<T>,
+  options: TransactionOptions = {},
+): Promise<T> {
   const isInside = (): boolean => session.inTransaction || !session.autocommit;
   if (isInside()) {
     const savepoint = `SAVEPOINT rowhook_${++savepoints}`;
@@ -15,7 +22,13 @@ export async function atomically<T>(session: OwnStatements, work: () => Promise<
   await session.run('SET autocommit = 0');
   // This SET commits. After a COMMIT it could still fail, and the client would get an error for a write that was kept.
   const commit = 'SET autocommit = 1';
-  return bracket(session, work, [commit], ['ROLLBACK AND NO CHAIN NO RELEASE', commit]);
+  const undo = [ROLLBACK, commit];
+  if (!options.isRepeatable) return bracket(session, work, [commit], undo);
+  const repeatable = (): Promise<T> => session.run('SET TRANSACTION ISOLATION LEVEL REPEATABLE READ').then(work);
+  const value = await bracket(session, repeatable, [commit], undo);
+  // Only COMMIT and ROLLBACK bring the session's own level back.
+  await session.cleanUp(ROLLBACK);
+  return value;
 }
 
 async function bracket<T>(

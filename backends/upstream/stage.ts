@@ -4,6 +4,7 @@ import type { StagedRows } from '../../core/backend.js';
 import { type Batch, batchBytes } from '../../core/batch.js';
 import type { Column } from '../../core/column.js';
 import { isError, messageOf, sqlError } from '../../core/errors.js';
+import { readAll } from '../../core/result.js';
 import { quoteName } from '../../core/sql/quote.js';
 import { familyOf } from '../../core/sql-type.js';
 import { STATUS } from '../../protocol/constants.js';
@@ -34,11 +35,12 @@ export async function stage(
   const isTiny = whole && whole.reduce((bytes, batch) => bytes + batchBytes(batch), 0) <= TINY_BYTES;
   const inline = (maxBytes: number): string | undefined =>
     canInline(columns, session.sqlMode) ? inlineRows(columns, types, source, maxBytes, session.flavor) : undefined;
-  const tiny = isTiny && columns.every(isExactInline) ? inline(Number.POSITIVE_INFINITY) : undefined;
-  if (tiny) return { from: tiny, drop: async () => {} };
-
   // The statement holds the JSON in hex, and needs room for its own text.
   const maxBytes = Math.min(MAX_INLINE_BYTES, maxAllowedPacket / 4);
+  const isBetterInline = whole && columns.every(isExactInline) && (isTiny || (await logsStatements(session)));
+  const short = isBetterInline ? inline(isTiny ? Number.POSITIVE_INFINITY : maxBytes) : undefined;
+  if (short) return { from: short, drop: async () => {} };
+
   const from = newTableName();
   // MyISAM fills several times faster, but inside a transaction it would make the client's ROLLBACK warn.
   const isFree = session.flavor === 'mariadb' && session.autocommit && !session.inTransaction;
@@ -81,6 +83,12 @@ export async function stage(
     throw error;
   }
   return staged;
+}
+
+/** Then the binary log gets every temporary table. */
+async function logsStatements(session: UpstreamSession): Promise<boolean> {
+  const sql = "SELECT @@log_bin AND @@sql_log_bin AND @@binlog_format = 'STATEMENT' LIMIT 1";
+  return Number((await readAll(await session.run(sql)))[0]?.[0]) === 1;
 }
 
 function newTableName(): string {

@@ -1,4 +1,4 @@
-import type { QueryOptions, Session, SessionSettings, StagedRows } from '../../core/backend.js';
+import type { QueryOptions, Session, SessionSettings, StagedRows, TransactionOptions } from '../../core/backend.js';
 import type { Batch } from '../../core/batch.js';
 import { charsetNameOf, charsetOfCollationId, maxBytesOf, UTF8 } from '../../core/charset.js';
 import type { Column } from '../../core/column.js';
@@ -204,8 +204,8 @@ export class UpstreamSession implements Session {
     return canRollBack(this, table);
   }
 
-  atomically<T>(work: () => Promise<T>): Promise<T> {
-    return atomically(this, work);
+  atomically<T>(work: () => Promise<T>, options?: TransactionOptions): Promise<T> {
+    return atomically(this, work, options);
   }
 
   interrupt(): Promise<void> {

@@ -13,13 +13,14 @@ import { stageQueries } from './stage-queries.js';
 import { formsOf } from './statement-forms.js';
 import { streamGroups } from './stream-groups.js';
 import { streamItems } from './stream-items.js';
+import { streamSelection } from './stream-selection.js';
 import { descend, optional, rootsOf } from './walk.js';
 
 export interface PlanOptions {
   /** The index of the statement's first token, which is not 0 behind EXPLAIN. */
   readonly start: number;
-  /** False when the host cannot group by keys of these types as the database would. */
-  readonly groupsInHost: boolean;
+  /** False for the plan that stands in where the host finds that it cannot group or select as the database would. */
+  readonly triesHost: boolean;
   /** Tokenizes and marks other text as the statement was. */
   read(text: string): MarkedSource;
 }
@@ -59,6 +60,7 @@ export function planStatement(source: MarkedSource, options: PlanOptions): Plan 
     state: [...context.assigned, ...(rehearsesInsert || setsInsertId ? ['LAST_INSERT_ID()'] : [])],
     readsClock: readsClock(source, statement),
     mayWriteAside: source.some(statement, (_, at) => isForeign(source, at) && !isOurs(at)),
+    mayChainCalls: forms.effect === 'write' || source.some(statement, (word) => word === 'RECURSIVE' || word === ':='),
     countsFoundRows: source.some(statement, (word) => word === 'SQL_CALC_FOUND_ROWS'),
     hasRollup: source.some(statement, (word) => word === 'ROLLUP'),
     isLimited: hasLimit(source.tokens),
@@ -82,9 +84,13 @@ function planOutput(context: Context, statement: Statement, answer: Query | unde
   const [block, ...others] = answer?.terms ?? [];
   if (block?.kind !== 'block' || others.length > 0) return { kind: 'rows' };
   const scope = { ...TOP, withs: optional(answer?.with) };
-  const otherwise = (): Plan => planStatement(context.source, { ...options, groupsInHost: false });
+  if (!options.triesHost) return streamItems(context, block);
+  const otherwise = (): Plan => planStatement(context.source, { ...options, triesHost: false });
+  const isWhole = !answer!.with && block.start === statement.start;
   return (
-    (options.groupsInHost ? streamGroups(context, block, scope, otherwise) : undefined) ?? streamItems(context, block)
+    streamGroups(context, block, scope, otherwise) ??
+    (isWhole ? streamSelection(context, block, otherwise) : undefined) ??
+    streamItems(context, block)
   );
 }
 

@@ -135,6 +135,7 @@ export type Output =
   /** DO is run as a SELECT, since MariaDB would turn its errors into warnings. */
   | { readonly kind: 'nothing' }
   | { readonly kind: 'stream'; readonly operands: readonly Operand[]; readonly items: readonly StreamedItem[] }
+  | SelectedOutput
   | GroupedOutput;
 
 export interface StreamedItem {
@@ -143,6 +144,39 @@ export interface StreamedItem {
   readonly name: string;
   readonly text: string;
   readonly computation: Computation;
+}
+
+export interface Limit {
+  readonly offset: number;
+  readonly count: number;
+}
+
+/** The database sends the rows with the arguments of calls, and the host filters them or takes the top ones. */
+export interface SelectedOutput {
+  readonly kind: 'selection';
+  readonly operands: readonly Operand[];
+  readonly items: readonly StreamedItem[];
+  /** Each has one or two bounds. */
+  readonly tests: readonly (NumericCall & { readonly bounds: readonly Bound[] })[];
+  readonly ranks: readonly (NumericCall & { readonly isDescending: boolean })[];
+  readonly limit: Limit | undefined;
+  /** The column's name, if the statement only counts the rows. */
+  readonly countName: string | undefined;
+  /** Those in ORDER BY. */
+  readonly names: readonly string[];
+  /** The plan with lookups. */
+  otherwise(): Plan;
+}
+
+export interface NumericCall {
+  readonly text: string;
+  readonly computation: Computation;
+}
+
+/** `> 5` is the constant '5' with the signs [1], which are those of `value - constant` that pass. */
+export interface Bound {
+  readonly constant: string;
+  readonly signs: readonly number[];
 }
 
 /** The database sends the rows ungrouped, and the host groups them. */
@@ -159,7 +193,7 @@ export interface GroupedOutput {
   readonly isAliased: readonly boolean[];
   /** The plan with lookups, for keys of a type that the host cannot group by. */
   otherwise(): Plan;
-  readonly limit: { readonly offset: number; readonly count: number } | undefined;
+  readonly limit: Limit | undefined;
 }
 
 export type GroupedItem = { readonly name: string; readonly text: string } & (
@@ -204,6 +238,8 @@ export interface Plan {
   readonly readsClock: boolean;
   /** It calls a stored function, whose writes a trace must undo. */
   readonly mayWriteAside: boolean;
+  /** An answer may become the argument of the same call for a later row. */
+  readonly mayChainCalls: boolean;
   readonly countsFoundRows: boolean;
   readonly isLimited: boolean;
   readonly hasRollup: boolean;

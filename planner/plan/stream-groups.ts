@@ -6,6 +6,7 @@ import { Frames } from './frames.js';
 import { itemName, namedItem } from './names.js';
 import { OperandList } from './operands.js';
 import type { GroupedItem, GroupedOutput, Plan } from './plan.js';
+import { readLimit } from './read-limit.js';
 
 /**
  * The plain shape of a query with aggregates of ours: each item is one of them, a key of GROUP BY, or made of the
@@ -72,16 +73,4 @@ function kindOf(context: Context, item: Item, key: number): GroupedItem['kind'] 
     if (mayBeColumn(source, at) || source.keyword(at) === 'OVER') return undefined;
   }
   return 'total';
-}
-
-/** Null for a form other than `LIMIT [offset,] count` and `LIMIT count OFFSET offset`. */
-function readLimit({ source }: Context, { limit }: Block): GroupedOutput['limit'] | null {
-  if (!limit) return undefined;
-  const [word, first, separator, second, more] = source.tokens.slice(limit.start, limit.end);
-  const isCount = (token = first): boolean => token?.kind === 'number' && /^\d+$/.test(token.value);
-  if (word?.keyword !== 'LIMIT' || more || !isCount()) return null;
-  if (!separator) return { offset: 0, count: Number(first!.value) };
-  if (!second || !isCount(second) || ![',', 'OFFSET'].includes(separator.keyword)) return null;
-  const [offset, count] = separator.keyword === ',' ? [first, second] : [second, first];
-  return { offset: Number(offset!.value), count: Number(count!.value) };
 }

@@ -11,7 +11,7 @@ import { optional } from './walk.js';
  * sends its arguments in its place, and the host computes it as the rows pass.
  */
 export function streamItems(context: Context, block: Block): Output {
-  const { source, text } = context;
+  const { source } = context;
   const mergesRows = block.hasRollup || block.options.some((word) => /DISTINCT|UNIQUE/.test(word));
   const terms = [...block.group, ...block.order];
   const hasWrongPosition = terms.some((term) => (positionOf(context, term) ?? 0) >= block.items.length);
@@ -21,21 +21,34 @@ export function streamItems(context: Context, block: Block): Output {
   const others = [...optional(block.having), ...optional(block.windows), ...block.items.filter(mayNameAliases)];
   const referenced = referencedItems(context, block, terms, others);
   const repeated = new Set(terms.flatMap(({ parts }) => parts.map((part) => source.spelling(part))));
-  const list = new OperandList(context);
-  const items: StreamedItem[] = [];
-  const replaced = new Map<Item, number>();
-  for (const item of block.items) {
+  const streamed = block.items.filter((item) => {
     const call = wholeCall(context, item);
-    if (call?.routine.kind !== 'function' || referenced.has(item)) continue;
-    if (repeated.size > 0 && repeated.has(source.spelling(call))) continue;
+    if (call?.routine.kind !== 'function' || referenced.has(item)) return false;
+    return repeated.size === 0 || !repeated.has(source.spelling(call));
+  });
+  if (streamed.length === 0) return { kind: 'rows' };
+  const list = new OperandList(context);
+  return { kind: 'stream', items: replaceItems(context, block, streamed, list), operands: list.operands };
+}
+
+/** Each streamed item gives its place to its first operand. The list's other operands go at the end of the select list. */
+export function replaceItems(
+  context: Context,
+  block: Block,
+  streamed: readonly Item[],
+  list: OperandList,
+): StreamedItem[] {
+  const { source, text } = context;
+  const replaced = new Map<Item, number>();
+  const items = streamed.map((item): StreamedItem => {
+    const call = wholeCall(context, item)!;
     context.settled.add(call);
     const place = list.operands.length;
     const computation = list.computation(call);
     if (list.operands.length === place) list.addPlaceholder();
-    items.push({ place, name: itemName(context, item), text: source.text(call), computation });
     replaced.set(item, place);
-  }
-  if (items.length === 0) return { kind: 'rows' };
+    return { place, name: itemName(context, item), text: source.text(call), computation };
+  });
 
   const { operands } = list;
   const hole = (index: number): Hole[] => [{ kind: 'operand', index }];
@@ -53,5 +66,5 @@ export function streamItems(context: Context, block: Block): Output {
       text.add({ start: item.start - 1, end: whole.end, make: () => join([written, ...further], ', ') });
     }
   }
-  return { kind: 'stream', operands, items };
+  return items;
 }

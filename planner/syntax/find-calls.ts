@@ -1,14 +1,8 @@
 import type { Flavor } from '../../core/backend.js';
 import type { TokenizedSql } from '../../core/sql/lexer.js';
 import { Source, type Span } from './source.js';
-import { isUnrepeatable } from './traits.js';
+import { isUnrepeatable, precedesNoCall } from './traits.js';
 import type { Signature } from './tree.js';
-
-/** After these, a name with parentheses is a table, key or routine that is being named. */
-const BEFORE_NO_CALL = new Set([
-  ...['INTO', 'INSERT', 'REPLACE', 'IGNORE', 'TABLE', 'VIEW', 'KEY', 'INDEX', 'UNIQUE', 'REFERENCES', 'EXISTS', ')'],
-  ...['CALL', 'FUNCTION', 'PROCEDURE', 'WITH', 'RECURSIVE', 'AS', 'LOW_PRIORITY', 'DELAYED'],
-]);
 
 export type FindFunction = (name: string, qualifier: string | undefined) => Signature | undefined;
 
@@ -16,10 +10,6 @@ export interface CallName {
   readonly routine: Signature;
   /** The index of the `(`. */
   readonly open: number;
-}
-
-export function precedesNoCall(keyword: string): boolean {
-  return BEFORE_NO_CALL.has(keyword);
 }
 
 /** Whether `PROCEDURE name(` or `PROCEDURE db.name(` begins at `index`. */

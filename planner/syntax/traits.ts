@@ -22,6 +22,16 @@ const VALUE_WORDS = words('NULL TRUE FALSE');
 const UNITS = /^(?:MICROSECOND|SECOND|MINUTE|HOUR|DAY|WEEK|MONTH|QUARTER|YEAR)(?:_(?:\w*SECOND|MINUTE|HOUR|MONTH))?$/;
 const LITERAL_PREFIX = /^(?:_\w+|N|DATE|TIME|TIMESTAMP)$/;
 
+/** After these, a name with parentheses is a table, key or routine that is being named. */
+const BEFORE_NO_CALL = new Set([
+  ...['INTO', 'INSERT', 'REPLACE', 'IGNORE', 'TABLE', 'VIEW', 'KEY', 'INDEX', 'UNIQUE', 'REFERENCES', 'EXISTS', ')'],
+  ...['CALL', 'FUNCTION', 'PROCEDURE', 'WITH', 'RECURSIVE', 'AS', 'LOW_PRIORITY', 'DELAYED'],
+]);
+
+export function precedesNoCall(keyword: string): boolean {
+  return BEFORE_NO_CALL.has(keyword);
+}
+
 export function isFunctionCall(source: Source, index: number): boolean {
   return source.isName(index) && source.keyword(index + 1) === '(';
 }
@@ -41,7 +51,8 @@ export function isUnrepeatable(source: Source, index: number): boolean {
 
 /** A stored function or a UDF of the server's, unless it is a call of ours. It may write, or change from call to call. */
 export function isForeign(source: Source, index: number): boolean {
-  if (!isFunctionCall(source, index) || [')', 'AS'].includes(source.keyword(index - 1))) return false;
+  if (!isFunctionCall(source, index)) return false;
+  if (precedesNoCall(source.keyword(index - (source.keyword(index - 1) === '.' ? 3 : 1)))) return false;
   return !isServerFunction(source.keyword(index)) && source.keyword(source.after(index + 1)) !== 'AS';
 }
 

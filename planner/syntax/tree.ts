@@ -9,6 +9,7 @@ export interface Signature {
   readonly kind: string;
   readonly deterministic: boolean;
   readonly parameters?: readonly { readonly type: SqlType }[] | undefined;
+  readonly returns?: SqlType | undefined;
   readonly comparesAsDatabase?: boolean | undefined;
 }
 

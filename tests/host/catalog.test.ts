@@ -93,7 +93,7 @@ function suite(context) {
     const text = 'a function long_one() '.repeat(10_000);
     expect(await context.rows(`SELECT LENGTH('${text}') AS n`)).toEqual([['220000']]);
     expect(await context.rows(`SELECT LENGTH('${text}') + long_one() AS n`)).toEqual([['220001']]);
-    expect(await run(`SELECT long_one() IN (${'1,'.repeat(1_000_000)}1)`)).toMatchObject({ errno: 1041 });
+    expect(await run(`SELECT long_one() IN (${'a,'.repeat(1_000_000)}a)`)).toMatchObject({ errno: 1041 });
   });
 
   test("a user's function wins over a built-in one of ours", async () => {

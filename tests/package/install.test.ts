@@ -17,6 +17,7 @@ const SHIPPED = [
   /^docs\/[\w-]+\.md$/,
   /^types\/[\w/.-]+\.(d\.ts|lua)$/,
   /^examples\/[\w/-]+\.(lua|js|ts|sql|c|h|csv|test|opt|result|cnf|service)$/,
+  /^examples\/project\/package\.json$/,
 ];
 
 // What `npm test` tells its scripts about this checkout must not reach the npm that works elsewhere.

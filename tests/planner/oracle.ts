@@ -58,7 +58,6 @@ export function besideOracle(title, define) {
     context.onBoth = async (statements) => {
       for (const sql of statements) await Promise.all([oracle.query(sql), context.client.query(sql)]);
     };
-    context.roundsQuotients = async () => (await textResult(oracle, 'SELECT 2 / 3 * 3')).rows[0][0] === '2.0001';
     beforeAll(async () => {
       Object.assign(context, { oracle, oracleServer: server });
       for (const sql of [...IN_C, ...ON_HOST]) await context.client.query(sql);

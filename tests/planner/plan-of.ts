@@ -6,8 +6,8 @@ import { MarkedSource } from '../../planner/syntax/find-calls.js';
 
 const ONE_INTEGER = [{ type: BIGINT }];
 const ROUTINES = {
-  f: { name: 'f', kind: 'function', deterministic: true, parameters: ONE_INTEGER },
-  next: { name: 'next', kind: 'function', deterministic: false },
+  f: { name: 'f', kind: 'function', deterministic: true, parameters: ONE_INTEGER, returns: BIGINT },
+  next: { name: 'next', kind: 'function', deterministic: false, returns: BIGINT },
   total: { name: 'total', kind: 'aggregate', deterministic: true, parameters: ONE_INTEGER },
 };
 
@@ -15,7 +15,7 @@ const ROUTINES = {
 export function findFunction(name) {
   if (!/^(?:c|lua|js)_\w+$/i.test(name))
     return Object.hasOwn(ROUTINES, name.toLowerCase()) ? ROUTINES[name.toLowerCase()] : undefined;
-  return { name, kind: name.endsWith('total') ? 'aggregate' : 'function', deterministic: false };
+  return { name, kind: /total|listed/i.test(name) ? 'aggregate' : 'function', deterministic: false };
 }
 
 export function mark(sql, flavor = 'mariadb') {
@@ -23,7 +23,7 @@ export function mark(sql, flavor = 'mariadb') {
 }
 
 export function planOf(sql, flavor = 'mariadb') {
-  return planStatement(mark(sql, flavor), { start: 0, groupsInHost: true, read: (text) => mark(text, flavor) });
+  return planStatement(mark(sql, flavor), { start: 0, triesHost: true, read: (text) => mark(text, flavor) });
 }
 
 /** A template of the plan, with each hole in brackets. */

@@ -37,8 +37,9 @@ char *c_tag(UDF_INIT *init, UDF_ARGS *args, char *result, unsigned long *length,
   *is_null = !args->args[0] || args->lengths[0] > 200;
   if (*is_null) return 0;
   *length = args->lengths[0] + 1;
+  /* MySQL may give the same buffer for the argument and the result. */
+  memmove(result + 1, args->args[0], args->lengths[0]);
   result[0] = 'x';
-  memcpy(result + 1, args->args[0], args->lengths[0]);
   return result;
 }
 

@@ -31,6 +31,8 @@ async function pristineDataFolder(program, install) {
 export async function startServerProcess(program, install, flags) {
   const folder = mkdtempSync(join(tmpdir(), `rowhook-${basename(program)}-`));
   await cp(await pristineDataFolder(program, install), join(folder, 'data'), { recursive: true });
+  // It holds MySQL's UUID, which a replica must not share.
+  rmSync(join(folder, 'data/auto.cnf'), { force: true });
   const port = await freePort();
   const socket = join(folder, 'socket');
   const log = join(folder, 'error.log');

@@ -2,10 +2,11 @@
 import { isError, notSupported, SqlError, sqlError } from '../../../core/errors.js';
 import { type OkResult, readAll } from '../../../core/result.js';
 import { mayBeMiss } from '../../../planner/lookup/misses.js';
-import type { Plan, Sql } from '../../../planner/plan/plan.js';
+import type { Plan, Sql, Trace } from '../../../planner/plan/plan.js';
 import type { Execution } from '../executor/execution.js';
 import type { Rows } from '../executor/rows.js';
 import { isFailure } from './answer.js';
+import { isFatal } from './ask-types.js';
 import type { Collector } from './collector.js';
 import type { Writer } from './site-keys.js';
 import type { Substitution } from './substitution.js';
@@ -17,6 +18,7 @@ const DEPRECATED = 1287;
 const NOT_UNDONE = 1196;
 
 type Outcome = OkResult | Rows;
+type AttemptUse = 'attempt' | 'watchedAttempt';
 const MISSED = Symbol('missed');
 
 export class Attempts {
@@ -66,7 +68,7 @@ export class Attempts {
       return (await this.#attempt('attempt', (w) => write(w, plan.statement))) as Outcome;
     const canUndo = await this.#canUndo();
     const statement = canUndo ? plan.statement : (plan.write!.buffered ?? plan.statement);
-    const attempt = (use: 'attempt' | 'watchedAttempt'): Promise<Outcome | typeof MISSED> =>
+    const attempt = (use: AttemptUse): Promise<Outcome | typeof MISSED> =>
       this.#attempt(this.#canWatch ? use : 'attempt', (writer) => write(writer, statement));
     const traces = plan.traces.filter(({ isRehearsal }) => canUndo || !isRehearsal);
     if (traces.length === 0)
@@ -75,38 +77,57 @@ export class Attempts {
         'use InnoDB, or join a table of the results',
       );
     const isOnlyAttempt = !canUndo && !plan.write!.buffered;
-    if (collector.isIncomplete || isOnlyAttempt) await collector.trace(traces[0]!, 'trace');
-    const first = await attempt(isOnlyAttempt || collector.firstFailure ? 'watchedAttempt' : 'attempt');
+    // In a transaction all runs read one snapshot, and the rows that a rehearsal has locked stay locked.
+    const isHeld = plan.effect === 'write' ? canUndo : plan.effect === 'read' && session.flavor !== 'embedded';
+    const held = <T>(isRepeatable: boolean, work: () => Promise<T>): Promise<T> =>
+      isHeld ? session.atomically(() => this.#enterEngine().then(work), { isRepeatable }) : work();
+    const needsTrace = collector.isIncomplete || isOnlyAttempt;
+    const tryFirst = async (): Promise<Outcome | typeof MISSED> => {
+      if (needsTrace) await collector.trace(traces[0]!, 'trace');
+      return attempt(isOnlyAttempt || collector.firstFailure ? 'watchedAttempt' : 'attempt');
+    };
+    const first = await (needsTrace ? held(plan.effect === 'read', tryFirst) : tryFirst());
     if (first !== MISSED) return first;
     if (isOnlyAttempt)
       throw sqlError(
         'tableChanged',
         'The arguments of a call changed while the statement ran. Its earlier rows are written',
       );
+    return held(true, () => this.#retry(traces, attempt));
+  }
 
-    const retry = async (): Promise<Outcome> => {
-      await this.pinClock();
-      for (let count = 0, traced = 0; count < MAX_ATTEMPTS; count++) {
-        let isPlain = true;
-        if (!this.#canWatch && count > 0 && collector.firstFailure) throw collector.firstFailure;
-        if (collector.canGuessMore || !this.#canWatch) await collector.guessMore();
-        else {
-          const form = traces[Math.min(traced, traces.length - 1)]!;
-          // Variables in a statement keep the optimizer from some plans, so the plain attempt gets a second chance.
-          isPlain = (await collector.trace(form, traced < 2 ? 'trace' : 'lockingTrace')) && traced === 0;
-          traced++;
-        }
-        const outcome = await attempt(isPlain && !collector.firstFailure ? 'attempt' : 'watchedAttempt');
-        if (outcome !== MISSED) return outcome;
+  async #retry(
+    traces: readonly Trace[],
+    attempt: (use: AttemptUse) => Promise<Outcome | typeof MISSED>,
+  ): Promise<Outcome> {
+    const collector = this.#collector;
+    await this.pinClock();
+    for (let count = 0, traced = 0; count < MAX_ATTEMPTS; count++) {
+      let isPlain = true;
+      if (!this.#canWatch && count > 0 && collector.firstFailure) throw collector.firstFailure;
+      if (collector.canGuessMore || !this.#canWatch) await collector.guessMore();
+      else {
+        const form = traces[Math.min(traced, traces.length - 1)]!;
+        // Variables in a statement keep the optimizer from some plans, so the plain attempt gets a second chance.
+        isPlain = (await collector.trace(form, traced < 2 ? 'trace' : 'lockingTrace')) && traced === 0;
+        traced++;
       }
-      const wayRound = 'keep values that change with each run in a table first';
-      throw Object.assign(notSupported(`calls whose arguments are others in each of ${MAX_ATTEMPTS} runs`, wayRound), {
-        cause: this.#lastError,
-      });
-    };
-    // In a transaction all runs read one snapshot, and the rows that a rehearsal has locked stay locked.
-    const isHeld = plan.effect === 'write' ? canUndo : plan.effect === 'read' && session.flavor !== 'embedded';
-    return isHeld ? session.atomically(retry) : retry();
+      const outcome = await attempt(isPlain && !collector.firstFailure ? 'attempt' : 'watchedAttempt');
+      if (outcome !== MISSED) return outcome;
+    }
+    const wayRound = 'use REPEATABLE READ for rows that keep changing, or keep the values in a table first';
+    throw Object.assign(notSupported(`calls whose arguments are others in each of ${MAX_ATTEMPTS} runs`, wayRound), {
+      cause: this.#lastError,
+    });
+  }
+
+  /** A rollback to a savepoint frees all locks and the snapshot of an engine that the transaction had not used before it. */
+  async #enterEngine(): Promise<void> {
+    const [table] = this.#plan.write?.tables ?? [];
+    if (table === undefined || this.#execution.session.flavor === 'embedded') return;
+    await this.#execution.constant(`0 FROM ${table}`).catch((error: unknown) => {
+      if (isFatal(error)) throw error;
+    });
   }
 
   async #canUndo(): Promise<boolean> {
@@ -115,10 +136,7 @@ export class Attempts {
     return true;
   }
 
-  async #attempt(
-    use: 'attempt' | 'watchedAttempt',
-    write: (writer: Writer) => string,
-  ): Promise<Outcome | typeof MISSED> {
+  async #attempt(use: AttemptUse, write: (writer: Writer) => string): Promise<Outcome | typeof MISSED> {
     const execution = this.#execution;
     const substitution = this.#substitution;
     const sql = await substitution.prepare(use, write);

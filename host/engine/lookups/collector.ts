@@ -109,10 +109,15 @@ export class Collector {
 
   /** Runs a form of the statement again and again, until it misses no key that can be learnt. False if none was. */
   async trace(form: Trace, use: 'trace' | 'lockingTrace'): Promise<boolean> {
-    for (let count = 0; count < MAX_TRACES; count++) {
-      await this.#runTrace(form, use);
+    const { lookups } = this.#substitution;
+    // A query that goes on missing reads rows that keep changing, unless its answers feed its own later calls.
+    const mayChain = (): boolean =>
+      this.#plan.mayChainCalls || [...lookups.values()].some(({ known }) => known.isCounted);
+    for (let count = 0, wholeRuns = 0; count < MAX_TRACES; count++) {
+      if (await this.#runTrace(form, use)) wholeRuns++;
       const misses = await this.#substitution.misses();
       if (!(await this.learn(misses, count < CAREFUL_TRACES))) return count > 0;
+      if (wholeRuns > 2 * lookups.size + 2 && !mayChain()) return true;
     }
     throw notSupported(
       `calls whose arguments take over ${MAX_TRACES} runs of the statement to find`,
@@ -171,7 +176,7 @@ export class Collector {
   /** Most often the statement itself is at fault, and then the client should get the server's error for that. */
   async #explainFault(error: SqlError): Promise<never> {
     const { session } = this.#execution;
-    if (session.flavor === 'embedded' || this.#plan.output.kind === 'groups') throw error;
+    if (session.flavor === 'embedded' || 'otherwise' in this.#plan.output) throw error;
     await this.#execution.describe(this.#substitution.withStandIns(this.#plan.statement));
     throw notSupported(
       'a call whose argument the database cannot evaluate outside its place',
@@ -240,13 +245,16 @@ export class Collector {
     return this.#substitution.addLookup({ site, keys, type: computed.column.type, known });
   }
 
-  async #runTrace({ sql, isRehearsal }: Trace, use: 'trace' | 'lockingTrace'): Promise<void> {
+  /** Whether it has run to its end. */
+  async #runTrace({ sql, isRehearsal }: Trace, use: 'trace' | 'lockingTrace'): Promise<boolean> {
     const execution = this.#execution;
     const lookups = [...this.#substitution.lookups.values()];
     const text = await this.#substitution.prepare(use, (writer) => writer.fill(sql));
+    let isWhole = false;
     const run = async (): Promise<void> => {
       try {
         for await (const _ of (await execution.scan(text, { isUnprepared: true })).batches) await execution.breathe();
+        isWhole = true;
       } catch (error) {
         // The log is full, or a NULL that stood in has done harm. An attempt will meet any error that is real.
         if (isFatal(error) && !mayBeMiss(error)) throw error;
@@ -263,6 +271,7 @@ export class Collector {
       !lookups.some(({ keys }) => keys.hasPayload);
     const lists = lookups.some(({ site }) => site.aggregate);
     await this.#withLongLists(lists, isRehearsal || writesAside ? undone : run);
+    return isWhole;
   }
 
   /** An aggregate's rows are noted with GROUP_CONCAT. */

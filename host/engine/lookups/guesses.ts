@@ -22,6 +22,7 @@ import type { Substitution } from './substitution.js';
 export const FIRST_ROWS = [512, 32_768];
 /** A join with more rows than this may be a cross product. */
 const MAX_JOINED_ROWS = 10_000;
+const KEY_CHARACTERS = 1024;
 
 export interface Cell {
   readonly constant: Vector;
@@ -128,7 +129,7 @@ export class Guesser {
     lookups: readonly Lookup[],
     probes: readonly Probe[],
   ): Promise<void> {
-    const { session, account } = this.#execution;
+    const { account } = this.#execution;
     const typed = (await this.#types.ask(guess.keys, probes)).map((key) => {
       if (key instanceof SqlError || !key.isOwnScope) throw new Failed();
       return key;
@@ -138,7 +139,7 @@ export class Guesser {
       const columns = (writer: Writer): string[] => [
         ...keys.map(({ spelling, column }) =>
           familyOf(column.type) === 'text'
-            ? session.groupKey(writer.fill(spelling), column)
+            ? this.#textKey(writer.fill(spelling), column)
             : pieceSql(writer.fill(spelling), column.type),
         ),
         ...lookups.flatMap((lookup) => [lookup.keys.row(writer), lookup.hash(writer)]),
@@ -158,6 +159,14 @@ export class Guesser {
       for await (const _ of mapAhead(batches, take)) await this.#execution.breathe();
       for (const pass of passes) await pass.end(level === 0 ? 1 : table.size);
     }
+  }
+
+  /** The database has no key for a text whose weights exceed `max_allowed_packet`, so its beginning stands in. */
+  #textKey(sql: string, column: Column): string {
+    const { session } = this.#execution;
+    const key = session.groupKey(sql, column);
+    if (column.type.length <= KEY_CHARACTERS || session.flavor === 'embedded') return key;
+    return `IFNULL(${key}, ${session.groupKey(`LEFT(${sql}, ${KEY_CHARACTERS})`, column)})`;
   }
 
   async #guessFrames(frame: Frame, lookup: Lookup): Promise<void> {

@@ -182,7 +182,7 @@ export class Substitution {
       }
       case 'operand': {
         const { output } = this.#plan;
-        const sql = output.kind === 'stream' ? writer.fill(output.operands[hole.index]!.sql) : 'NULL';
+        const sql = 'operands' in output ? writer.fill(output.operands[hole.index]!.sql) : 'NULL';
         return `${this.adaptations.get(hole.index)?.(sql) ?? sql} AS ${operandName(hole.index)}`;
       }
       case 'staged':

@@ -49,6 +49,13 @@ function weightOf({ tokens, calls }: MarkedSource): number {
 
 /** The type makes sure that no field is left out. */
 function signatureOf(routine: Signature): { [Key in keyof Required<Signature>]: Signature[Key] } {
-  const { name, kind, deterministic, parameters, comparesAsDatabase } = routine;
-  return { name, kind, deterministic, parameters: parameters?.map(({ type }) => ({ type })), comparesAsDatabase };
+  const { name, kind, deterministic, parameters, returns, comparesAsDatabase } = routine;
+  return {
+    name,
+    kind,
+    deterministic,
+    parameters: parameters?.map(({ type }) => ({ type })),
+    returns,
+    comparesAsDatabase,
+  };
 }

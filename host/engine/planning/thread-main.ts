@@ -10,7 +10,7 @@ function answer({ sql, sqlMode, flavor, start, routines, names }: PlanRequest): 
   const find: FindFunction = (name, qualifier) => routines[names.get(callKey(name, qualifier)) ?? -1];
   const read = (text: string): MarkedSource => new MarkedSource(readTokensAtOnce(text, sqlMode), flavor, find);
   try {
-    return packPlan(planStatement(read(sql), { start, groupsInHost: true, read }), routines);
+    return packPlan(planStatement(read(sql), { start, triesHost: true, read }), routines);
   } catch (error) {
     return { error: packError(error) };
   }

@@ -14,7 +14,8 @@ import type { StatementContext } from '../statements/context.js';
 import { PlanRun } from './plan-run.js';
 import { runGroups } from './run-groups.js';
 import { resolveProcedures, runProcedures } from './run-procedures.js';
-import { runStream } from './run-stream.js';
+import { runSelection } from './run-selection.js';
+import { computeItems, type Read, readOperands } from './run-stream.js';
 
 /** What the reader of a plan's rows needs. */
 export interface Demand {
@@ -48,23 +49,24 @@ export async function runPlan(context: StatementContext, plan: Plan, demand: Dem
 async function runOutput(context: StatementContext, run: PlanRun, needsCollations: boolean): Promise<OkResult | Rows> {
   const { execution, plan } = run;
   const { output } = plan;
-  if (output.kind === 'groups')
-    return (await runGroups(run)) ?? runPlan(context, { ...output.otherwise(), procedures: [] }, { needsCollations });
+  const instead = (other: Plan): Promise<OkResult | Rows> =>
+    runPlan(context, { ...other, procedures: [] }, { needsCollations });
+  if (output.kind === 'groups') return (await runGroups(run)) ?? instead(output.otherwise());
   const isRead = plan.effect === 'read';
   execution.record('database', isRead ? 'read' : 'write', () => run.substitution.explained(plan.statement));
   const declared = await declaredColumns(run);
   run.attempts.needsFloats = !plan.hasRollup && (declared ?? []).some(({ type }) => type.name === 'FLOAT');
-  const read = async (described?: readonly Column[]): Promise<OkResult | Rows> => {
+  const read = async (described: readonly Column[] | undefined, ending: string): Promise<OkResult | Rows> => {
     if (execution.isDryRun) return isRead ? { columns: described ?? (await run.describe()), batches: [] } : okResult();
-    const outcome = await run.attempts.run((writer, statement) => writer.fill(statement));
+    const outcome = await run.attempts.run((writer, statement) => writer.fill(statement) + ending);
     if ('kind' in outcome || !described) return outcome;
     return {
       ...outcome,
       columns: outcome.columns.map((column, i) => ({ ...column, collation: described[i]?.collation })),
     };
   };
-  const typed = async (described?: readonly Column[]): Promise<OkResult | Rows> => {
-    const outcome = await read(described);
+  const typed = async (described?: readonly Column[], ending = ''): Promise<OkResult | Rows> => {
+    const outcome = await read(described, ending);
     if ('kind' in outcome) return outcome;
     const types = [...run.substitution.lookups.values(), ...run.substitution.constants.values()].map(
       ({ type }) => type,
@@ -79,8 +81,13 @@ async function runOutput(context: StatementContext, run: PlanRun, needsCollation
       })),
     };
   };
-  if (output.kind === 'stream')
-    return runStream(run, output, needsCollations, typed as (described?: readonly Column[]) => Promise<Rows>);
+  if (output.kind === 'selection')
+    return (await runSelection(run, needsCollations, typed as Read)) ?? instead(output.otherwise());
+  if (output.kind === 'stream') {
+    const calls = output.items.map(({ computation }) => computation);
+    const input = await readOperands(run, output.operands, calls, needsCollations, typed as Read);
+    return computeItems(execution, output.items, input);
+  }
   const outcome = await typed(needsCollations ? await run.describe() : undefined);
   if (output.kind === 'rows' || 'kind' in outcome) return outcome;
   for await (const _ of outcome.batches);

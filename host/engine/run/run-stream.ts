@@ -2,22 +2,32 @@ import type { Batch } from '../../../core/batch.js';
 import type { Column } from '../../../core/column.js';
 import { notSupported } from '../../../core/errors.js';
 import { adaptation, takesBytes } from '../../../planner/lookup/keys.js';
-import { type Computation, type Output, operandName } from '../../../planner/plan/plan.js';
+import { type Computation, type Operand, operandName, type StreamedItem } from '../../../planner/plan/plan.js';
 import type { RoutineHandle } from '../../runner/routine-handle.js';
 import { computeColumns } from '../executor/compute-columns.js';
+import type { Execution } from '../executor/execution.js';
 import type { Rows } from '../executor/rows.js';
-import { ScalarFlow } from '../executor/scalar-flow.js';
+import { type OperandColumn, ScalarFlow } from '../executor/scalar-flow.js';
 import type { PlanRun } from './plan-run.js';
 
-type Stream = Extract<Output, { kind: 'stream' }>;
+/** Runs the statement, given its description if that is known. `ending` is a LIMIT to add. */
+export type Read = (described?: readonly Column[], ending?: string) => Promise<Rows>;
 
-/** Computes the calls of the select list as the rows pass. `read` runs the statement, given its description if that is known. */
-export async function runStream(
+/** The statement's rows, which have operands among their columns. */
+export interface OperandRows extends Rows {
+  readonly operands: readonly OperandColumn[];
+  /** Of each operand, also one whose value is left out. */
+  readonly places: readonly number[];
+  readAgain(): Promise<Rows>;
+}
+
+export async function readOperands(
   run: PlanRun,
-  { operands, items }: Stream,
+  operands: readonly Operand[],
+  calls: readonly Computation[],
   needsCollations: boolean,
-  read: (described?: readonly Column[]) => Promise<Rows>,
-): Promise<Rows> {
+  read: Read,
+): Promise<OperandRows> {
   const { execution, substitution } = run;
   const placesIn = (columns: readonly Column[]): number[] => {
     const byName = new Map<string, number | undefined>();
@@ -43,7 +53,7 @@ export async function runStream(
   // A C function gets text in the column's own character set.
   const asksFirst =
     needsCollations ||
-    items.some(({ computation }) => isNative(computation)) ||
+    calls.some(isNative) ||
     operands.some((operand) => operand.mayHideDigits || takesBytes(operand.parameter));
   const described = asksFirst ? await run.describe() : undefined;
   if (described) adapt(described);
@@ -55,12 +65,20 @@ export async function runStream(
   }
 
   const places = placesIn(input.columns);
-  const flow = new ScalarFlow(
-    execution.uses,
-    places.map(
-      (index, number) => long.get(number) ?? { column: input.columns[index]!, index, constant: constants[number] },
-    ),
+  const columns = places.map(
+    (index, number) => long.get(number) ?? { column: input.columns[index]!, index, constant: constants[number] },
   );
+  return { ...input, operands: columns, places, readAgain: () => read(described) };
+}
+
+/** Computes the calls of the select list as the rows pass, and leaves the operands out. */
+export async function computeItems(
+  execution: Execution,
+  items: readonly StreamedItem[],
+  input: OperandRows,
+): Promise<Rows> {
+  const { places } = input;
+  const flow = new ScalarFlow(execution.uses, input.operands);
   const itemAt = new Map(items.map((item) => [places[item.place]!, item]));
   const isOperand = new Set(places);
   const shown = input.columns.flatMap((_, index) => (itemAt.has(index) || !isOperand.has(index) ? [index] : []));

@@ -61,9 +61,10 @@ export function claimQuestions(cursor: TokenCursor, aftermath: Aftermath): Claim
   const isSelect = cursor.is('SELECT');
   if (questions.length === 0 || !cursor.is('SELECT', 'SET', 'INSERT', 'UPDATE', 'REPLACE', 'DO')) return undefined;
   const { sql } = cursor;
+  // The zeros make it a BIGINT.
   const answered = replaceSpans(
     sql,
-    questions.map(({ start, end, answer }) => ({ start, end, text: `(${answer} + 0)` })),
+    questions.map(({ start, end, answer }) => ({ start, end, text: `(${answer} + 0000000000)` })),
   );
   const givesRows = isSelect && !cursor.tokens.some(({ keyword }) => keyword === 'INTO');
   const run: Claim['run'] = async ({ execution }) => {

@@ -46,7 +46,7 @@ export async function claimCalls(
     await directory.checkAccess(session, routines);
     const plan = isSlowToPlan(source)
       ? await planApart(source, { start, sqlMode }, context.execution)
-      : planStatement(source, { start, groupsInHost: true, read });
+      : planStatement(source, { start, triesHost: true, read });
     const outcome = await runPlan(context, plan, { needsCollations: false });
     return isExplain ? showSteps(context.execution.steps) : outcome;
   };

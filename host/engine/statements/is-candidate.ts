@@ -1,6 +1,6 @@
 import type { SqlMode } from '../../../core/sql/lexer.js';
 import { hasToken, SHORT_STATEMENT } from '../../../core/sql/read-tokens.js';
-import { precedesNoCall } from '../../../planner/syntax/find-calls.js';
+import { precedesNoCall } from '../../../planner/syntax/traits.js';
 
 const OUR_WORDS = new Set(['PROCEDURE', 'FUNCTION', 'ROUTINES', 'LIBRARY', 'RULE', 'PREPARE', 'IMMEDIATE']);
 

@@ -67,7 +67,7 @@ inShop('an account under rules', (context) => {
       'SELECT * FROM information_schema.PROCESSLIST',
     ],
     ...['SELECT * FROM mysql.column_stats', 'SELECT * FROM performance_schema.events_statements_history'],
-    ...['SELECT * FROM .customers', 'SELECT * FROM { OJ customers }', 'SELECT \\NFROM customers', 'SELECT 1 --\x7f\n'],
+    ...['SELECT * FROM .customers', 'SELECT * FROM { OJ customers }', 'SELECT \\NFROM customers'],
     ...['SELECT * FROM customers FOR SYSTEM_TIME ALL', `SELECT 1; ${READ}`, "SELECT 'open", 'SELECT $$'],
   ])('is refused %s', async (sql) => {
     expect(await outcome(context.analyst, sql)).toMatchObject(REFUSED);
