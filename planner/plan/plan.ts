@@ -208,6 +208,8 @@ export interface Trace {
   readonly sql: Sql;
   /** It is the write itself, and is rolled back. */
   readonly isRehearsal: boolean;
+  /** A query to run if the write is refused: MySQL updates no view in a statement that assigns a variable. */
+  readonly instead?: Sql;
 }
 
 export interface ProcedureStep extends Pick<ProcedureClause, 'name' | 'qualifier' | 'partition'> {

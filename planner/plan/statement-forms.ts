@@ -4,7 +4,8 @@ import { columnName } from '../syntax/traits.js';
 import type { Block, Query, Statement } from '../syntax/tree.js';
 import type { Context } from './context.js';
 import type { Plan, Sql, Trace } from './plan.js';
-import { join, sql } from './sql.js';
+import { clause, join, sql } from './sql.js';
+import { optional } from './walk.js';
 
 /** Lifts `sql_select_limit`. Every backend takes this figure. */
 export const NO_LIMIT = 'LIMIT 4611686018427387903';
@@ -35,7 +36,7 @@ export function formsOf(context: Context, statement: Statement): Forms {
     }
     case 'change': {
       const tables = (statement.block.from?.tables ?? []).flatMap((table) => tableName(context, table));
-      const traces = [rehearsal(context, statement, statement.verb)];
+      const traces = [{ ...rehearsal(context, statement, statement.verb), instead: changeQuery(context, statement) }];
       return { statement: whole, traces, effect: 'write', write: { tables, buffered: undefined } };
     }
     default:
@@ -78,13 +79,32 @@ function rehearsal({ source, text }: Context, statement: Statement, verb: number
   return { sql: text.of(statement, edits), isRehearsal: true };
 }
 
-/** A SELECT of the values with calls. A select list is limited, so many values are spread over subqueries. */
-function valuesQuery({ source, text }: Context, block: Block): Sql {
+/** The calls of an UPDATE or DELETE in a SELECT. */
+function changeQuery(context: Context, statement: Extract<Statement, { kind: 'change' }>): Sql {
+  const { text } = context;
+  const { start, verb, block } = statement;
+  const from = clause(
+    'FROM',
+    optional(block.from).map((span) => text.of(span)),
+  );
+  const where = clause(
+    'WHERE',
+    optional(block.where).map((span) => text.of(span)),
+  );
+  return sql`${text.of({ start, end: verb })} SELECT ${valueList(context, block)}${from}${where} ${NO_LIMIT}`;
+}
+
+function valuesQuery(context: Context, block: Block): Sql {
+  return sql`SELECT ${valueList(context, block)} LIMIT 1`;
+}
+
+/** Evaluates the values with calls. A select list is limited, so many of them share an item. */
+function valueList({ source, text }: Context, block: Block): Sql {
   const values = block.items.filter((item) => source.hasCalls(item)).map((item) => sql`((${text.of(item)}) IS NULL)`);
   const sums: Sql[] = [];
   for (let start = 0; start < values.length; start += MAX_TRACED_VALUES)
     sums.push(sql`CONCAT(${join(values.slice(start, start + MAX_TRACED_VALUES), ', ')})`);
-  return sql`SELECT ${sums.length > 0 ? join(sums, ', ') : '0'} LIMIT 1`;
+  return sums.length > 0 ? join(sums, ', ') : ['0'];
 }
 
 function intoOf({ terms }: Query): Span | undefined {

@@ -199,6 +199,17 @@ besideStoredTwins('the meaning of a statement with calls', {
     ALL,
     'SELECT * FROM u ORDER BY b',
   ],
+  'windows in several orders': [
+    ...T,
+    `SELECT id, largest(n) OVER (ORDER BY id ROWS 1 PRECEDING) AS a, largest(id) OVER (ORDER BY n DESC) AS b,
+       RANK() OVER (ORDER BY g) AS c, same(COUNT(n) OVER (PARTITION BY g)) AS d FROM t ORDER BY id`,
+  ],
+  'server: an UPDATE of a view with a correlated call': [
+    ...T,
+    'CREATE VIEW v AS SELECT * FROM t WHERE id < 5',
+    'UPDATE v SET n = (SELECT MAX(mixed(b + v.id)) FROM u) WHERE EXISTS (SELECT 1 FROM u WHERE same(k - v.id) = 0)',
+    ALL,
+  ],
   'mariadb: the columns of VALUES': ['VALUES (same(1) + 1, 2), (3, same(4))', 'SELECT * FROM (VALUES (1, same(2))) v'],
   'mariadb: RETURNING': [
     ...T,

@@ -94,6 +94,8 @@ export class AggregateAnswers {
       frames.set(key, [start, count]);
       total += count;
     }
+    // With windows in several orders, MariaDB evaluates the select list after each, while the later sums are still NULL.
+    if (!this.answers.has(keyOfSum(undefined))) frames.set(keyOfSum(undefined), [0, 0]);
     if (total > MAX_FRAME_ROWS)
       throw sqlError(
         'outOfResources',

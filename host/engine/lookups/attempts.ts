@@ -105,7 +105,7 @@ export class Attempts {
     for (let count = 0, traced = 0; count < MAX_ATTEMPTS; count++) {
       let isPlain = true;
       if (!this.#canWatch && count > 0 && collector.firstFailure) throw collector.firstFailure;
-      if (collector.canGuessMore || !this.#canWatch) await collector.guessMore();
+      if (collector.canGuessMore) await collector.guessMore();
       else {
         const form = traces[Math.min(traced, traces.length - 1)]!;
         // Variables in a statement keep the optimizer from some plans, so the plain attempt gets a second chance.

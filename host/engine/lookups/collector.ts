@@ -1,5 +1,5 @@
 import { batchBytes, type Vector } from '../../../core/batch.js';
-import { notSupported, SqlError } from '../../../core/errors.js';
+import { isError, notSupported, SqlError } from '../../../core/errors.js';
 import { takesBytes } from '../../../planner/lookup/keys.js';
 import { mayBeMiss } from '../../../planner/lookup/misses.js';
 import { LONG_CONSTANT } from '../../../planner/plan/operands.js';
@@ -246,11 +246,11 @@ export class Collector {
   }
 
   /** Whether it has run to its end. */
-  async #runTrace({ sql, isRehearsal }: Trace, use: 'trace' | 'lockingTrace'): Promise<boolean> {
+  async #runTrace({ sql, isRehearsal, instead }: Trace, use: 'trace' | 'lockingTrace'): Promise<boolean> {
     const execution = this.#execution;
     const lookups = [...this.#substitution.lookups.values()];
     const text = await this.#substitution.prepare(use, (writer) => writer.fill(sql));
-    let isWhole = false;
+    let [isWhole, isRefused] = [false, false];
     const run = async (): Promise<void> => {
       try {
         for await (const _ of (await execution.scan(text, { isUnprepared: true })).batches) await execution.breathe();
@@ -258,6 +258,7 @@ export class Collector {
       } catch (error) {
         // The log is full, or a NULL that stood in has done harm. An attempt will meet any error that is real.
         if (isFatal(error) && !mayBeMiss(error)) throw error;
+        isRefused = isError(error, 'notUpdatable');
       }
     };
     const undone = (): Promise<void> =>
@@ -271,7 +272,7 @@ export class Collector {
       !lookups.some(({ keys }) => keys.hasPayload);
     const lists = lookups.some(({ site }) => site.aggregate);
     await this.#withLongLists(lists, isRehearsal || writesAside ? undone : run);
-    return isWhole;
+    return isRefused && instead ? this.#runTrace({ sql: instead, isRehearsal: false }, use) : isWhole;
   }
 
   /** An aggregate's rows are noted with GROUP_CONCAT. */
