@@ -1,12 +1,13 @@
-// Measures rowhook against MariaDB and prints Markdown tables. docs/performance.md has the method.
+// Measures rowhook against a server and prints Markdown tables. docs/performance.md has the method.
 import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import { GROWTH_CASES, measureGrowth } from './speed/growth.js';
 import { measureRatios, RATIO_CASES } from './speed/ratios.js';
 import { Rig } from './speed/rig.js';
 
-const USAGE = `Usage: npm run bench -- [--growth] [--rows N] [--turns N] [--cpu] [--profile DIR] [CASE…]
+const USAGE = `Usage: npm run bench -- [--server mysql] [--growth] [--rows N] [--turns N] [--cpu] [--profile DIR] [CASE…]
 
+  --server NAME  mariadb (the default) or mysql, which has no cases against what only MariaDB has
   --growth       measure growth from N to 10 × N rows, in place of the ratios
   --rows N       the size of the table (default 1000000)
   --turns N      timed runs of each side (default 5)
@@ -21,6 +22,7 @@ function readArguments() {
   const { values, positionals } = parseArgs({
     allowPositionals: true,
     options: {
+      server: { type: 'string', default: 'mariadb' },
       growth: { type: 'boolean' },
       rows: { type: 'string', default: '1000000' },
       turns: { type: 'string', default: '5' },
@@ -29,7 +31,9 @@ function readArguments() {
       help: { type: 'boolean' },
     },
   });
-  const all = values.growth ? GROWTH_CASES : RATIO_CASES;
+  if (!['mariadb', 'mysql'].includes(values.server)) throw new Error('--server takes mariadb or mysql');
+  const runsHere = ({ needsMariadb }) => !needsMariadb || values.server === 'mariadb';
+  const all = (values.growth ? GROWTH_CASES : RATIO_CASES).filter(runsHere);
   const unknown = positionals.find((start) => !all.some(({ name }) => name.startsWith(start)));
   if (unknown) throw new Error(`There is no case '${unknown}'`);
   const [rows, turns] = [Number(values.rows), Number(values.turns)];

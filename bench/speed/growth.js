@@ -11,14 +11,18 @@ const SLOW_CLIENT_ROWS_PER_SECOND = 300_000;
 
 // An input is a table in two sizes: `scale` is 1 or 10.
 const SALES = {
-  create: (rows, scale) =>
-    scale === 1 ? 'CREATE VIEW sales_1 AS SELECT * FROM sales' : salesTable('sales_10', rows * scale),
+  create: (rows, scale, isMysql) =>
+    scale === 1 ? 'CREATE VIEW sales_1 AS SELECT * FROM sales' : salesTable('sales_10', rows * scale, isMysql),
   name: 'sales',
 };
 const GROUPS = {
   create: (rows, scale) => `CREATE TABLE groups_${scale} SELECT id % ${groupCount(rows, scale)} AS g, amount
     FROM sales WHERE id <= ${2 * groupCount(rows, scale)}`,
   name: 'groups',
+};
+const KEYS = {
+  create: (rows, scale) => `CREATE TABLE keys_${scale} SELECT id FROM sales WHERE id <= ${(rows * scale) / FACTOR}`,
+  name: 'keys',
 };
 const WIDE = {
   create(rows, scale) {
@@ -59,6 +63,13 @@ export const GROWTH_CASES = [
     streaming(`scalar-${id}`, `Scalar function, ${label}`, `SELECT ${id}_scalar(id) FROM $`, allRows),
     streaming(`mask-${id}`, `Masking, ${label}`, `SELECT id, region, email FROM $ PROCEDURE ${id}_mask()`, allRows),
   ]),
+  streaming(
+    'filter',
+    'Filter, Lua',
+    'SELECT id FROM $ WHERE lua_scalar(id) >= 500',
+    (rows, scale) => (rows * scale) / 2,
+  ),
+  streaming('top', 'Top 10, Lua', 'SELECT id FROM $ ORDER BY lua_scalar(id) DESC, id LIMIT 10', () => 10),
   streaming('scalar-c', 'Scalar function, C', 'SELECT c_scalar(id) FROM $', allRows),
   streaming('relay', 'Pass-through', 'SELECT * FROM $', allRows),
   streaming(
@@ -86,6 +97,7 @@ export const GROWTH_CASES = [
     'SELECT * FROM $ PROCEDURE lua_first() PARTITION BY g',
     groupCount,
   ),
+  shaped(KEYS, 'lookups', 'Different arguments of a lookup, Lua', 'SELECT SUM(lua_scalar(id) + 1) FROM $', () => 1),
   shaped(
     WIDE,
     'columns-analyse',
@@ -107,7 +119,7 @@ export async function measureGrowth(rig, { rows, cases }) {
   const inputs = [...new Set(cases.map(({ input }) => input))];
   await runStatements(
     rig.server,
-    inputs.flatMap(({ create }) => [create(rows, 1), create(rows, FACTOR)]),
+    inputs.flatMap(({ create }) => [1, FACTOR].map((scale) => create(rows, scale, rig.isMysql))),
   );
   const headings = ['Work', 'Time', 'At 10×', 'Growth', 'Memory', 'At 10×', 'Growth', 'Met'];
   return printTable(headings, cases, async (each) => {

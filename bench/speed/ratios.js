@@ -2,7 +2,7 @@ import { cpuSeconds } from './processes.js';
 import { duration, median, printTable } from './report.js';
 import { ROWHOOK } from './rig.js';
 import { MASK_SQL } from './schema.js';
-import { command, lookups, pointSelects, statement } from './sides.js';
+import { command, dump, pointSelects, repeated, statement } from './sides.js';
 
 const ANALYSE = 'SELECT * FROM sales PROCEDURE ANALYSE()';
 const ENGINES = [
@@ -30,6 +30,60 @@ const columnNames = mapRows(([name]) => name.split('.').at(-1));
 // The order of addition changes a sum's last digits.
 const sums = mapRows(([region, sum]) => [region, Number(sum).toPrecision(10)]);
 
+const withoutEmails = (output) => output.replace(/'u[^@']*@/g, '').replace(/\),\s*\(|\);\s*INSERT[^(]*\(/g, ';');
+
+/** The same statement with a Lua function and with a stored one, which `side` gets the name of. */
+function besideStored(name, work, times, side) {
+  return {
+    name,
+    work,
+    against: 'stored function',
+    times,
+    ours: side('host', 'lua_scalar'),
+    theirs: side('server', 'sql_scalar'),
+  };
+}
+
+const once = (sql) => (at, name) => statement(at, sql.replaceAll('f(', `${name}(`));
+const pointQuery = (selected, id) => `SELECT ${selected}, email FROM sales WHERE id = ${id}`;
+const values = (name) => Array.from({ length: 1000 }, (_, id) => `(${id}, ${name}(${id}))`).join(', ');
+
+const SHAPES = [
+  besideStored('where', '`WHERE f(id) > 995`', 0.33, once('SELECT id FROM sales WHERE f(id) > 995')),
+  besideStored('where-limit', 'The same with `LIMIT 10`', 3, (at, name) =>
+    repeated(at, 50, () => `SELECT id FROM sales WHERE ${name}(id) > 995 LIMIT 10`),
+  ),
+  besideStored(
+    'top',
+    '`ORDER BY f(id) DESC, id LIMIT 10`',
+    0.33,
+    once('SELECT id FROM sales ORDER BY f(id) DESC, id LIMIT 10'),
+  ),
+  besideStored(
+    'group',
+    '`GROUP BY f(c) % 7`, 50,000 different `c`',
+    1,
+    once('SELECT f(cust) % 7 AS k, COUNT(*) FROM sales GROUP BY k ORDER BY k'),
+  ),
+  besideStored(
+    'lookups',
+    '`SUM(w) … WHERE f(id) > 995`, 1 M lookups',
+    undefined,
+    once('SELECT SUM(w) FROM sales WHERE f(id) > 995'),
+  ),
+  besideStored('update', '`UPDATE … SET c = f(id)`, 200,000 rows', 1.5, (at, name) =>
+    repeated(at, 1, () => `UPDATE sales SET cust = ${name}(id) WHERE id <= 200000`, {
+      check: 'SELECT SUM(cust * id) FROM sales WHERE id <= 200000',
+    }),
+  ),
+  besideStored('insert', '`INSERT` of 1,000 rows, a call in each', 3, (at, name) =>
+    repeated(at, 30, () => `INSERT INTO sink VALUES ${values(name)}`, { check: 'SELECT SUM(n * id) FROM sink' }),
+  ),
+  besideStored('point-prepared', 'A key lookup with a call, prepared', 4, (at, name) =>
+    repeated(at, 2000, () => pointQuery(`${name}(cust)`, '?'), { isPrepared: true }),
+  ),
+];
+
 function forEachEngine(name, describe) {
   return ENGINES.map((engine) => ({
     name: `${name}-${engine.id}`,
@@ -44,6 +98,7 @@ export const RATIO_CASES = [
     name: at === 'host' ? 'analyse-upstream' : 'analyse-embedded',
     work: at === 'host' ? '`ANALYSE()`' : '`ANALYSE()`, embedded',
     against: "MariaDB's own",
+    needsMariadb: true,
     times: at === 'host' ? 0.75 : 0.7,
     ours: statement(at, ANALYSE, analysed),
     theirs: statement('server', ANALYSE, analysed),
@@ -59,38 +114,48 @@ export const RATIO_CASES = [
   ...forEachEngine('aggregate', ({ label, at, prefix }) => ({
     work: `Aggregate, ${label}`,
     against: 'stored aggregate',
-    times: 0.33,
+    needsMariadb: true,
+    times: 0.28,
     ours: statement(at, `SELECT region, ${prefix}_squares(amount) FROM sales GROUP BY region`, sums),
     theirs: statement('server', 'SELECT region, sql_squares(amount) FROM sales GROUP BY region', sums),
   })),
   ...forEachEngine('scalar', ({ label, at, prefix }) => ({
     work: `Scalar function, ${label}`,
     against: 'stored function',
-    times: 0.33,
+    times: 0.22,
     ours: statement(at, `SELECT ${prefix}_scalar(id) FROM sales`),
     theirs: statement('server', 'SELECT sql_scalar(id) FROM sales'),
   })),
   {
     name: 'scalar-c',
     work: 'Scalar function, C',
-    against: 'the same `.so` in MariaDB',
-    times: 2,
+    against: 'the same `.so` in the server',
+    times: 1.4,
     ours: statement('host', 'SELECT c_scalar(id) FROM sales'),
     theirs: statement('server', 'SELECT server_c_scalar(id) FROM sales'),
   },
   ...forEachEngine('mask', ({ label, at, prefix }) => ({
     work: `Masking procedure, ${label}`,
     against: 'plain SQL',
-    times: 3,
+    times: 2.5,
     ours: statement(at, `SELECT id, region, email FROM sales PROCEDURE ${prefix}_mask()`),
     theirs: statement('server', `SELECT id, region, ${MASK_SQL} FROM sales`),
   })),
-  ...forEachEngine('lookup', ({ label, at, prefix }) => ({
-    work: `Key lookup with a call, ${label}`,
-    against: 'without the call',
-    plus: 0.001,
-    ours: lookups(at, `${prefix}_scalar(id)`, (value) => value),
-    theirs: lookups(at, 'id', (id) => (id * 31) % 1000),
+  {
+    name: 'dump',
+    work: 'A dump under a Lua mask',
+    against: 'a plain dump',
+    times: 2.5,
+    ours: dump('host', 'analyst', 'sales', withoutEmails),
+    theirs: dump('server', 'analyst', 'sales', withoutEmails),
+  },
+  ...SHAPES,
+  ...forEachEngine('point', ({ label, at, prefix }) => ({
+    work: `A key lookup with a call, ${label}`,
+    against: 'stored function',
+    times: 4,
+    ours: repeated(at, 2000, (id) => pointQuery(`${prefix}_scalar(cust)`, id)),
+    theirs: repeated('server', 2000, (id) => pointQuery('sql_scalar(cust)', id)),
   })),
   ...[
     ['function', 'A costly function', 'SELECT lua_costly(id) FROM sales WHERE id % 10 = 0'],
@@ -125,6 +190,13 @@ export const RATIO_CASES = [
     times: 1.15,
     ours: pointSelects('host'),
     theirs: pointSelects('pipe'),
+  },
+  {
+    name: 'relay-small',
+    work: 'Pass-through, a key lookup',
+    against: 'direct',
+    ours: repeated('host', 2000, (id) => pointQuery('cust', id)),
+    theirs: repeated('server', 2000, (id) => pointQuery('cust', id)),
   },
   {
     name: 'relay-rows',
@@ -164,7 +236,10 @@ async function measure(rig, { against, ours, theirs, times, plus, isReportedOnly
   const extra = ourTime - theirTime;
   const result = plus ? `${extra < 0 ? '' : '+'}${duration(extra)}` : `${(ourTime / theirTime).toFixed(2)}×`;
   const isMet = plus ? extra <= plus : ourTime <= times * theirTime;
-  const verdict = isReportedOnly ? ['', ''] : [plus ? `+${duration(plus)}` : `${times}×`, isMet ? 'yes' : '**no**'];
+  const verdict =
+    isReportedOnly || !(times ?? plus)
+      ? ['', '']
+      : [plus ? `+${duration(plus)}` : `${times}×`, isMet ? 'yes' : '**no**'];
   const cpuCells = settings.cpu ? cpu.map((seconds) => `${seconds.toFixed(2)} s`) : [];
   return [against, duration(ourTime), duration(theirTime), result, ...verdict, ...cpuCells];
 }

@@ -5,8 +5,9 @@ import { fileURLToPath } from 'node:url';
 import mysql from 'mysql2/promise';
 import { freePort } from '../../tests/support/free-port.js';
 import { startMariadb } from '../../tests/support/mariadb-server.js';
+import { startMysql } from '../../tests/support/mysql-server.js';
 import { runProgram, startListener } from './processes.js';
-import { HOST_ROUTINES, SERVER_ROUTINES, salesTable, TABLE_COLUMNS } from './schema.js';
+import { HOST_ROUTINES, ON_SERVER, STORED_AGGREGATE, salesTable, TABLE_COLUMNS } from './schema.js';
 
 const pathOf = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 export const ROWHOOK = pathOf('../../bin/rowhook.js');
@@ -26,7 +27,7 @@ export async function runStatements(listener, statements) {
   }
 }
 
-/** A private MariaDB with the table `sales`, and whatever the cases put in front of it. */
+/** A private server with the table `sales`, and whatever the cases put in front of it. */
 export class Rig {
   #settings;
   #folder;
@@ -37,12 +38,18 @@ export class Rig {
     rig.#settings = settings;
     rig.#folder = mkdtempSync(join(tmpdir(), 'rowhook-bench-'));
     await runProgram('gcc', ['-O2', '-shared', '-fPIC', '-o', join(rig.#folder, 'scalar.so'), pathOf('scalar.c')]);
-    rig.server = await startMariadb([
-      `--plugin-dir=${rig.#folder}`,
-      '--innodb-buffer-pool-size=1500M',
-      '--innodb-log-file-size=512M',
-    ]);
-    await runStatements(rig.server, [salesTable('sales', settings.rows), ...SERVER_ROUTINES]);
+    const flags = [`--plugin-dir=${rig.#folder}`, '--innodb-buffer-pool-size=1500M'];
+    rig.isMysql = settings.server === 'mysql';
+    rig.server = await (rig.isMysql
+      ? startMysql([
+          ...flags,
+          '--innodb-redo-log-capacity=512M',
+          '--skip-log-bin',
+          `--cte-max-recursion-depth=${2 ** 31}`,
+        ])
+      : startMariadb([...flags, '--innodb-log-file-size=512M']));
+    const own = rig.isMysql ? [] : [STORED_AGGREGATE];
+    await runStatements(rig.server, [salesTable('sales', settings.rows, rig.isMysql), ...ON_SERVER, ...own]);
     const host = await rig.startHost();
     await runStatements(host, HOST_ROUTINES).finally(host.stop);
     return rig;
@@ -50,7 +57,7 @@ export class Rig {
 
   async serverVersion() {
     const [[version]] = await runStatements(this.server, ['SELECT VERSION()']);
-    return `MariaDB ${version.split('-')[0]}`;
+    return `${this.isMysql ? 'MySQL' : 'MariaDB'} ${version.split('-')[0]}`;
   }
 
   /** The caller stops it. */

@@ -2,22 +2,30 @@ export const TABLE_COLUMNS = `(id INT PRIMARY KEY, cust INT, region VARCHAR(16),
   email VARCHAR(64), d DATE)`;
 
 /** The same rows on every run. */
-export function salesTable(name, rows) {
+export function salesTable(name, rows, isMysql) {
+  const numbers = isMysql
+    ? `(WITH RECURSIVE r (seq) AS (SELECT 1 UNION ALL SELECT seq + 1 FROM r WHERE seq < ${rows}) SELECT * FROM r) AS r`
+    : `seq_1_to_${rows}`;
   return `CREATE TABLE ${name} ${TABLE_COLUMNS} SELECT seq AS id, 1 + seq * 7919 % 50000 AS cust,
     ELT(1 + CRC32(seq) % 5, 'north', 'south', 'east', 'west', 'central') AS region,
     (1 + CRC32(-seq) % 99999) / 100 AS amount, RAND(1) AS w,
     CONCAT('user', CRC32(seq) % 1000000, '@example', seq % 10, '.com') AS email,
-    DATE '2020-01-01' + INTERVAL seq * 13 % 1826 DAY AS d FROM seq_1_to_${rows}`;
+    DATE '2020-01-01' + INTERVAL seq * 13 % 1826 DAY AS d FROM ${numbers}`;
 }
 
-export const SERVER_ROUTINES = [
-  `CREATE AGGREGATE FUNCTION sql_squares(x DOUBLE) RETURNS DOUBLE DETERMINISTIC BEGIN
+/** MySQL has no stored aggregates. */
+export const STORED_AGGREGATE = `CREATE AGGREGATE FUNCTION sql_squares(x DOUBLE) RETURNS DOUBLE DETERMINISTIC BEGIN
      DECLARE total DOUBLE DEFAULT 0;
      DECLARE CONTINUE HANDLER FOR NOT FOUND RETURN total;
      LOOP FETCH GROUP NEXT ROW; SET total = total + x * x; END LOOP;
-   END`,
+   END`;
+
+export const ON_SERVER = [
   'CREATE FUNCTION sql_scalar(id INT) RETURNS INT DETERMINISTIC RETURN id * 31 % 1000',
   "CREATE FUNCTION server_c_scalar RETURNS INTEGER SONAME 'scalar.so'",
+  'CREATE TABLE sink (id INT PRIMARY KEY, n INT)',
+  'CREATE USER analyst@localhost, analyst@`127.0.0.1`',
+  'GRANT SELECT ON test.* TO analyst@localhost, analyst@`127.0.0.1`',
 ];
 
 const MEASURED_ROUTINES = [
@@ -49,6 +57,8 @@ const MEASURED_ROUTINES = [
        for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 16777619)
      }
      return hash $$`,
+  `CREATE FUNCTION lua_hidden(email VARCHAR(64)) RETURNS VARCHAR(64) DETERMINISTIC LANGUAGE LUA AS $$
+     return email:sub(1, 1) .. '***' .. email:sub((email:find('@', 1, true))) $$`,
   `CREATE PROCEDURE lua_mask LANGUAGE LUA AS $$
      function row(ctx, r)
        local email = r.email
@@ -84,6 +94,7 @@ export const HOST_ROUTINES = [
     { length: CATALOG_SIZE - MEASURED_ROUTINES.length },
     (_, n) => `CREATE FUNCTION other_${n}(x INT) RETURNS INT LANGUAGE LUA AS $$ return x + ${n} $$`,
   ),
+  'CREATE RULE hide ON test.sales FOR analyst SET email = lua_hidden(email)',
 ];
 
 export const MASK_SQL = "CONCAT(LEFT(email, 1), '***', SUBSTRING(email, LOCATE('@', email))) AS email";

@@ -1,11 +1,11 @@
 // A side is one way to do a case's work. `answer` does it once, untimed, and returns what the other side must match;
 // `time` returns seconds; `at` names the listener that it uses.
 import { text } from 'node:stream/consumers';
+import { mysqlProgram } from '../../tests/support/mysql-server.js';
 import { runClient, runProgram } from './processes.js';
 import { median } from './report.js';
 import { connectTo, runStatements } from './rig.js';
 
-const LOOKUPS = 1000;
 const SYSBENCH_SECONDS = 2;
 const SYSBENCH_ROWS = 10_000;
 
@@ -19,18 +19,24 @@ export function statement(at, sql, comparable = (output) => output) {
   };
 }
 
-/** The median latency of lookups by primary key, one after the other on one connection. */
-export function lookups(at, selected, toAnswer) {
+/**
+ * The median time of `count` statements, one after the other on one connection. `sqlOf` gets each one's number, from 1.
+ * A write is followed by `check`, which gives its answer, and is rolled back.
+ */
+export function repeated(at, count, sqlOf, { check, isPrepared } = {}) {
   async function run(rig) {
     const connection = await connectTo(await rig.listener(at));
     const times = [];
     const answers = [];
     try {
-      for (let id = 1; id <= LOOKUPS; id++) {
+      for (let number = 1; number <= count; number++) {
+        const sql = sqlOf(number);
+        if (check) await connection.query('BEGIN');
         const start = performance.now();
-        const [[row]] = await connection.query(`SELECT ${selected}, email FROM sales WHERE id = ${id}`);
+        const [rows] = await (isPrepared ? connection.execute(sql, [number]) : connection.query(sql));
         times.push((performance.now() - start) / 1000);
-        answers.push([toAnswer(row[0]), row[1]]);
+        answers.push(check ? (await connection.query(check))[0] : rows);
+        if (check) await connection.query('ROLLBACK');
       }
     } finally {
       await connection.end();
@@ -38,6 +44,22 @@ export function lookups(at, selected, toAnswer) {
     return { seconds: median(times), answer: answers.join('\n') };
   }
   return { at, answer: async (rig) => (await run(rig)).answer, time: async (rig) => (await run(rig)).seconds };
+}
+
+/** The server's own dump program. `comparable` gets its output. */
+export function dump(at, user, table, comparable) {
+  async function run(rig, consume) {
+    const { port } = await rig.listener(at);
+    const login = ['--no-defaults', '--host=127.0.0.1', `--port=${port}`, `--user=${user}`];
+    const program = rig.isMysql ? [mysqlProgram('mysqldump'), '--set-gtid-purged=OFF'] : ['mariadb-dump'];
+    const options = ['--single-transaction', '--no-tablespaces', '--compact', '--no-create-info', ...program.slice(1)];
+    return runProgram(program[0], [...login, ...options, 'test', table], consume);
+  }
+  return {
+    at,
+    answer: async (rig) => comparable((await run(rig, text)).output),
+    time: async (rig) => (await run(rig)).seconds,
+  };
 }
 
 /** The seconds per statement of `sysbench oltp_point_select` with 8 threads. */
