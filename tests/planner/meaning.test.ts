@@ -79,6 +79,11 @@ besideStoredTwins('the meaning of a statement with calls', {
     'SELECT id, same(y), COALESCE(y), same_double(fl) FROM o WHERE same_double(fl) = fl ORDER BY id',
     'SELECT id, fl, same_float(fl) + 0 AS s FROM o ORDER BY id',
   ],
+  'a long VALUES list with a call of a literal in each row': [
+    'CREATE TABLE sink (id INT, n BIGINT, s VARCHAR(20))',
+    `INSERT INTO sink VALUES ${Array.from({ length: 1000 }, (_, i) => `(${i}, same(${i}), same_text('${i}'))`)}`,
+    'SELECT * FROM sink ORDER BY id',
+  ],
   'a CASE with 3,000 calls': [...T, `SELECT CASE id ${branches} END AS picked FROM t ORDER BY id`],
   'server: cp932 keeps its two spellings of a character': inCharset('cp932', ['8790', '81E0']),
   'server: cp1250 keeps its undefined bytes': inCharset('cp1250', ['81', '8A']),
@@ -201,7 +206,7 @@ besideStoredTwins('the meaning of a statement with calls', {
   ],
   'windows in several orders': [
     ...T,
-    `SELECT id, largest(n) OVER (ORDER BY id ROWS 1 PRECEDING) AS a, largest(id) OVER (ORDER BY n DESC) AS b,
+    `SELECT id, largest(n) OVER (ORDER BY id ROWS 1 PRECEDING) AS a, largest(n) OVER (ORDER BY n DESC) AS b,
        RANK() OVER (ORDER BY g) AS c, same(COUNT(n) OVER (PARTITION BY g)) AS d FROM t ORDER BY id`,
   ],
   'server: an UPDATE of a view with a correlated call': [
