@@ -4,9 +4,9 @@ const TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
   return crc;
 });
 
-/** SQL's CRC32() of a latin1 string. zlib's needs Node 20.15, and costs more per call than a short key does here. */
-export function crc32(text: string): number {
+/** SQL's CRC32(). zlib's needs Node 20.15, and costs more per call than a short key does here. */
+export function crc32(bytes: Uint8Array, start: number, end: number): number {
   let crc = -1;
-  for (let at = 0; at < text.length; at++) crc = TABLE[(crc ^ text.charCodeAt(at)) & 255]! ^ (crc >>> 8);
+  for (let at = start; at < end; at++) crc = TABLE[(crc ^ bytes[at]!) & 255]! ^ (crc >>> 8);
   return ~crc >>> 0;
 }

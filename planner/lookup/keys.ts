@@ -4,7 +4,7 @@ import type { Vector } from '../../core/batch.js';
 import { SqlError, sqlError } from '../../core/errors.js';
 import { DOUBLE, familyOf, isNumeric, LONGBLOB, type SqlType, sqlType } from '../../core/sql-type.js';
 import { VectorBuilder } from '../../core/vector-builder.js';
-import type { Operand } from '../plan/plan.js';
+import type { Input, Operand } from '../plan/plan.js';
 
 export const NULL_PIECE = 'N';
 const TOO_LONG = 'L';
@@ -60,6 +60,10 @@ function printed(sql: string, type: SqlType): string {
     default:
       return `CAST(${sql} AS BINARY)`;
   }
+}
+
+export function literalPiece({ type, text }: Extract<Input, { kind: 'literal' }>): string {
+  return text === null ? NULL_PIECE : type.name === 'BIGINT' ? text : Buffer.from(text).toString('hex');
 }
 
 export function keySql(pieces: readonly string[]): string {

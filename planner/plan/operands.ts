@@ -1,6 +1,6 @@
 import { vectorKindOf } from '../../core/batch.js';
 import { BIGINT, DOUBLE, isNumeric, LONGTEXT, type SqlType } from '../../core/sql-type.js';
-import type { Span } from '../syntax/source.js';
+import type { Source, Span } from '../syntax/source.js';
 import { columnName, isAggregateCall, mayBeColumn, mayHideDigits } from '../syntax/traits.js';
 import type { Argument, Call, Item } from '../syntax/tree.js';
 import { type Context, isVolatile, touchesAssigned, wholeCall } from './context.js';
@@ -98,7 +98,7 @@ export class OperandList {
       this.#context.settled.add(inner);
       return this.computation(inner);
     }
-    const literal = fuses && parameter ? this.#literal(this.#context.source.unwrap(argument)) : undefined;
+    const literal = fuses && parameter ? literalOf(this.#context.source, argument) : undefined;
     if (literal) return literal;
     const index = this.add(argument, parameter);
     const operand = this.operands[index]!;
@@ -112,17 +112,6 @@ export class OperandList {
     if (vectorKindOf(parameter) !== 'bytes' || isNumeric(parameter) || parameter.length <= LONG_CONSTANT) return false;
     const isComputed = source.some(argument, (word, at) => word === '(' || source.tokens[at]!.kind === 'variable');
     return isComputed || source.text(argument).length > LONG_CONSTANT;
-  }
-
-  /** Only those literals that mean the same in every SQL mode and character set. */
-  #literal({ start, end }: Span): Input | undefined {
-    const { kind, keyword, value } = this.#context.source.tokens[start]!;
-    if (end - start !== 1) return undefined;
-    if (keyword === 'NULL') return { kind: 'literal', type: BIGINT, text: null };
-    if (kind === 'number' && /^\d{1,18}$/.test(value)) return { kind: 'literal', type: BIGINT, text: value };
-    return kind === 'string' && /^[\t-\r -~]+$/.test(value)
-      ? { kind: 'literal', type: LONGTEXT, text: value }
-      : undefined;
   }
 
   #spellings(span: Span, written: Sql): Sql[] {
@@ -144,6 +133,17 @@ export class OperandList {
     if (edits.length === 0) return [written];
     return goFirst ? [text.of(span, edits), written] : [written, text.of(span, edits)];
   }
+}
+
+/** Only those literals that mean the same in every SQL mode and character set. */
+export function literalOf(source: Source, span: Span): Extract<Input, { kind: 'literal' }> | undefined {
+  const { start, end } = source.unwrap(span);
+  if (end - start !== 1) return undefined;
+  const { kind, keyword, value } = source.tokens[start]!;
+  if (keyword === 'NULL') return { kind: 'literal', type: BIGINT, text: null };
+  if (kind === 'number' && /^\d{1,18}$/.test(value)) return { kind: 'literal', type: BIGINT, text: value };
+  const isPlain = kind === 'string' && /^[\t-\r -~]+$/.test(value);
+  return isPlain ? { kind: 'literal', type: LONGTEXT, text: value } : undefined;
 }
 
 function isUnsteadyCall({ source }: Context, at: number): boolean {

@@ -82,7 +82,17 @@ besideStoredTwins('the meaning of a statement with calls', {
   'a long VALUES list with a call of a literal in each row': [
     'CREATE TABLE sink (id INT, n BIGINT, s VARCHAR(20))',
     `INSERT INTO sink VALUES ${Array.from({ length: 1000 }, (_, i) => `(${i}, same(${i}), same_text('${i}'))`)}`,
-    'SELECT * FROM sink ORDER BY id',
+    `INSERT INTO sink VALUES ${Array.from({ length: 1000 }, (_, i) => `(${i}, same(${i}) + 1, same_text('${i}'))`)}`,
+    'SELECT * FROM sink ORDER BY id, n',
+  ],
+  'calls of literals as the values of an INSERT': [
+    'CREATE TABLE value (id INT PRIMARY KEY, n TINYINT, s VARCHAR(4))',
+    `INSERT INTO value VALUES (same(1), same(NULL), same_text('a''b;')), (same('2'), 5, same_text(NULL)), (3, same((7)), same_text(12))`,
+    "INSERT value (id, s) VALUE (same(4), low('AB'))",
+    "INSERT IGNORE INTO value VALUES (same(5), same(300), same_text('too long'))",
+    "REPLACE INTO value VALUES (same(1), same(9), low('X')), (6, (SELECT same(2) + COUNT(*) FROM (SELECT 1) d), '')",
+    'INSERT INTO value (id) VALUES (same(2)), (same(7)) ON DUPLICATE KEY UPDATE n = 50',
+    'SELECT * FROM value ORDER BY id',
   ],
   'a CASE with 3,000 calls': [...T, `SELECT CASE id ${branches} END AS picked FROM t ORDER BY id`],
   'server: cp932 keeps its two spellings of a character': inCharset('cp932', ['8790', '81E0']),

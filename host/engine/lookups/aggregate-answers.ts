@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { BATCH_ROWS, type Batch } from '../../../core/batch.js';
 import { sqlError } from '../../../core/errors.js';
 import { pickRows } from '../../../core/vector-builder.js';
+import { KeyMap } from '../../../planner/lookup/key-map.js';
 import { NULL_PIECE, readKeys } from '../../../planner/lookup/keys.js';
 import { AggregateFeeder } from '../executor/aggregate-feeder.js';
 import type { Execution } from '../executor/execution.js';
@@ -23,7 +24,7 @@ export interface WindowRow {
 
 /** What an aggregate has answered at one site. A set of rows is known by the sum of their hashes. */
 export class AggregateAnswers {
-  readonly answers = new Map<string, Answer>();
+  readonly answers = new KeyMap<Answer>();
   readonly isCounted = false;
   readonly #execution: Execution;
   readonly #started: StartedFunction;

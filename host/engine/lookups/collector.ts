@@ -57,7 +57,8 @@ export class Collector {
 
   get firstFailure(): SqlError | undefined {
     for (const { known } of this.#substitution.lookups.values()) {
-      for (const answer of known.answers.values()) if (isFailure(answer)) return answer;
+      const failure = known.answers.values.find(isFailure);
+      if (failure) return failure;
     }
     return undefined;
   }

@@ -1,6 +1,6 @@
 // A call with one answer in the whole statement is computed first, and becomes a literal, so that indexes work.
 import type { SqlType } from '../../../core/sql-type.js';
-import { NULL_PIECE } from '../../../planner/lookup/keys.js';
+import { literalPiece } from '../../../planner/lookup/keys.js';
 import type { Computation, Input, Site } from '../../../planner/plan/plan.js';
 import type { Execution } from '../executor/execution.js';
 import { type OperandColumn, ScalarFlow, widest } from '../executor/scalar-flow.js';
@@ -70,8 +70,8 @@ function generalised({ site, keys, row }: ConstantCall): Shape {
     if (input.kind === 'operand') return input;
     if (input.kind === 'call')
       return { ...input, args: input.args.map((arg) => ({ ...arg, value: replace(arg.value) })) };
-    const { type, text } = input;
-    pieces.push(text === null ? NULL_PIECE : type.name === 'BIGINT' ? text : Buffer.from(text).toString('hex'));
+    const { type } = input;
+    pieces.push(literalPiece(input));
     return {
       kind: 'operand',
       index: operands.push({ column: { name: '', type, nullable: true }, index: types.push(type) - 1 }) - 1,

@@ -213,7 +213,9 @@ export function textsOf(vector: Vector): string[] {
   if (vector.kind !== 'bytes' || vector.nulls.includes(1)) throw tooLong();
   const { data, offsets } = vector;
   const all = data.toString('latin1');
-  return Array.from(vector.nulls, (_, row) => all.slice(offsets[row], offsets[row + 1]));
+  const texts = new Array<string>(vector.nulls.length);
+  for (let row = 0; row < texts.length; row++) texts[row] = all.slice(offsets[row], offsets[row + 1]);
+  return texts;
 }
 
 function integersOf(vector: Vector): bigint[] {

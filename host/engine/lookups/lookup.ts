@@ -3,7 +3,6 @@ import { sqlError } from '../../../core/errors.js';
 import { BIGINT, familyOf, LONGTEXT, type SqlType } from '../../../core/sql-type.js';
 import {
   type AnswerTable,
-  type AnswerValue,
   buildTable,
   type StagedParts,
   type TableOptions,
@@ -90,15 +89,8 @@ export class Lookup {
   async prepare(yields: boolean): Promise<void> {
     this.#counts.clear();
     if (this.#table || this.#callback) return;
-    const { answers } = this.known;
-    let values = answers as ReadonlyMap<string, AnswerValue>;
-    for (const answer of answers.values()) {
-      if (!isFailure(answer)) continue;
-      values = new Map([...answers].filter((entry): entry is [string, AnswerValue] => !isFailure(entry[1])));
-      break;
-    }
     const options: TableOptions = { type: this.type, yields, dialect: this.#dialect };
-    const building = buildTable(values, options, this.isStaged);
+    const building = buildTable(this.known.answers, options, this.isStaged);
     let step = building.next();
     while (!step.done) {
       await this.#execution.breathe();

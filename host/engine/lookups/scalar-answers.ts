@@ -1,4 +1,5 @@
 import type { SqlType } from '../../../core/sql-type.js';
+import { KeyMap } from '../../../planner/lookup/key-map.js';
 import type { Site } from '../../../planner/plan/plan.js';
 import { computeColumns } from '../executor/compute-columns.js';
 import type { Execution } from '../executor/execution.js';
@@ -37,7 +38,7 @@ interface Evaluation {
  * evaluation. If that gives two answers for one key, the evaluations are counted, and each key has its number in front.
  */
 export class ScalarAnswers {
-  readonly answers = new Map<string, Answer>();
+  readonly answers = new KeyMap<Answer>();
   isCounted: boolean;
   readonly #site: Site;
   readonly #calculate: (rows: readonly string[]) => Promise<Answer[]>;
@@ -57,12 +58,9 @@ export class ScalarAnswers {
 
   /** Takes a part of a guess, if the function is DETERMINISTIC, or the rows that a trace has missed. */
   async learn(rows: readonly string[]): Promise<void> {
+    if (this.#site.isDeterministic) return this.#learnKeys(rows);
     const fresh = rows.filter((row) => !this.answers.has(keyOfRow(row)));
-    if (this.#site.isDeterministic) {
-      const different = fresh.filter((key) => !this.answers.has(key) && this.answers.set(key, null));
-      const answers = await this.#calculate(different);
-      for (const [index, key] of different.entries()) this.answers.set(key, answers[index]!);
-    } else if (!this.isCounted) this.#place(await this.#evaluate(fresh, []), false);
+    if (!this.isCounted) this.#place(await this.#evaluate(fresh, []), false);
     else {
       const counted = fresh.map(keyOfRow);
       for (const key of counted) this.#vacate(key);
@@ -79,6 +77,22 @@ export class ScalarAnswers {
   /** Takes all evaluations of a run, in their order. Those of an earlier guess are used again, not repeated. */
   async learnSequence(rows: readonly string[]): Promise<void> {
     this.#place(await this.#evaluate(rows, this.#history), true);
+  }
+
+  async #learnKeys(keys: readonly string[]): Promise<void> {
+    const { values } = this.answers;
+    const [fresh, places]: [string[], number[]] = [[], []];
+    for (const key of keys) {
+      const place = this.answers.placeOf(key);
+      if (values[place] !== undefined) continue;
+      // Later parts of the guess are read while this one is computed, and must not ask for the key again.
+      values[place] = null;
+      fresh.push(key);
+      places.push(place);
+    }
+    (await this.#calculate(fresh)).forEach((answer, index) => {
+      values[places[index]!] = answer;
+    });
   }
 
   async #evaluate(rows: readonly string[], spare: readonly Evaluation[]): Promise<Evaluation[]> {

@@ -17,9 +17,11 @@ export class Censor {
   readonly safeMessages = new Set<string>();
   /** The last rule under which a table was read. From then on the server's warnings may hold its values. */
   rule: string | undefined;
+  /** The client has had this message already, so SHOW WARNINGS may repeat it. */
+  lastRefusal: string | undefined;
 
   message(code: number, text: string): string {
-    if (this.rule === undefined) return text;
+    if (this.rule === undefined || text === this.lastRefusal) return text;
     // Whatever its number, the error of a routine has the call's arguments on a later line.
     const [firstLine = ''] = text.split('\n', 1);
     if (this.safeMessages.has(firstLine) || (HARMLESS_CODES.has(code) && firstLine === text)) return firstLine;

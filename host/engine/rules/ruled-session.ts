@@ -81,10 +81,11 @@ export class RuledSession implements GuardedSession {
   refuse(what: string, rules = this.#rules): SqlError {
     const { name } = rules[0] ?? this.#rules[0]!;
     this.#options.book.count('refusals', name);
-    return sqlError(
-      'privilegeNeeded',
-      `Access denied: the rule '${name}' applies to this account, which rules out ${what}`,
-    );
+    const message = `Access denied: the rule '${name}' applies to this account, which rules out ${what}`;
+    const error = sqlError('privilegeNeeded', message);
+    this.#censor.lastRefusal = message;
+    this.#statements.refused(error);
+    return error;
   }
 
   mightClaim(sql: string): boolean {

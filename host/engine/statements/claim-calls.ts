@@ -12,6 +12,7 @@ import { currentDatabase } from '../catalog/ask-server.js';
 import type { RoutineDirectory } from '../catalog/routine-directory.js';
 import { isSlowToPlan, planApart } from '../planning/plan-apart.js';
 import { runPlan } from '../run/run-plan.js';
+import { runValueList } from '../run/run-value-list.js';
 import { findQuestions } from './claim-aftermath.js';
 import type { Claim } from './context.js';
 import { showSteps } from './show.js';
@@ -44,6 +45,8 @@ export async function claimCalls(
   const read = (text: string): MarkedSource => new MarkedSource(readTokensAtOnce(text, sqlMode), flavor, findFunction);
   const run: Claim['run'] = async (context) => {
     await directory.checkAccess(session, routines);
+    const inserted = context.execution.isDryRun ? undefined : await runValueList(context.execution, source);
+    if (inserted) return inserted;
     const plan = isSlowToPlan(source)
       ? await planApart(source, { start, sqlMode }, context.execution)
       : planStatement(source, { start, triesHost: true, read });

@@ -61,6 +61,12 @@ export class StatementSession implements RoutineSession {
     this.#aftermath = undefined;
   }
 
+  /** The server has not seen the statement, so its SHOW WARNINGS would tell of the one before. */
+  refused({ code, message }: SqlError): void {
+    const warnings = [{ level: 'Error', code, message } as const];
+    this.#aftermath = { warnings, rowCount: -1, foundRows: this.#aftermath?.foundRows };
+  }
+
   async run(sql: string, signal: AbortSignal, onRowsRead?: (count: number) => void): Promise<Result> {
     const claimed = await this.#takeClaim(sql);
     // It was ours when it was prepared, and its routines have been dropped since.

@@ -145,6 +145,12 @@ inShop('an account under rules', (context) => {
     },
   );
 
+  test('finds a refusal in SHOW WARNINGS, and not the warnings of the statement before', async () => {
+    await context.analyst.query('SELECT email + 0 FROM customers');
+    const { message } = await outcome(context.analyst, 'DELETE FROM customers');
+    expect((await outcome(context.analyst, 'SHOW WARNINGS')).rows).toEqual([['Error', '1227', message]]);
+  });
+
   test('gets its warnings also as binary results', async () => {
     const client = await context.logIn();
     await client.query('SET character_set_results = binary');
