@@ -5,20 +5,32 @@ const execArgv = ['--experimental-vm-modules', '--disable-warning=ExperimentalWa
 const SHARED = { pool: 'forks', execArgv, testTimeout: 60_000, hookTimeout: 90_000 };
 const ONLY_ON_MYSQL = 'tests/mysql/*.test.ts';
 
+const testFiles = (names) => names.map((name) => `tests/${name}.test.ts`);
+const ON_MYSQL = { ...SHARED, env: { TEST_UPSTREAM: 'mysql' } };
+
 /** The suites that depend on the upstream's kind. They run in front of MariaDB with all others, and again of MySQL. */
-const ALSO_ON_MYSQL = [
-  'analyse/advise/{advise,changes,ddl,gentle,online-tools,round-trip,schema,widening}',
-  'analyse/{collation,statements}',
+const ALSO_ON_MYSQL = testFiles([
+  'analyse/advise/{advise,widening}',
+  'analyse/statements',
   'clients/*',
-  'host/{catalog,definitions,library-queries,procedure-clause,upstream-accounts}',
-  'host/rules/*',
-  'cli/deploy',
-  'planner/*',
+  'host/{catalog,upstream-accounts}',
+  'host/rules/{dumps,guard,meaning,spellings}',
+  'planner/{concurrency,generated,meaning,queries,replication,selection,state,writes}',
   'promises/release',
-  'host/server/{commands,control,cursors,handshakes,reading,relay}',
+  'host/server/{handshakes,reading,relay}',
+]);
+
+/** More of them, which CI has no time for. */
+const MORE_ON_MYSQL = testFiles([
+  'analyse/advise/{changes,ddl,gentle,online-tools,round-trip,schema}',
+  'analyse/collation',
+  'host/{definitions,library-queries,procedure-clause}',
+  'host/rules/{clients,proof}',
+  'cli/deploy',
+  'host/server/{commands,control,cursors}',
   'backends/files/dumps',
   'backends/upstream/*',
-].map((files) => `tests/${files}.test.ts`);
+]);
 
 export default defineConfig({
   test: {
@@ -26,9 +38,8 @@ export default defineConfig({
     maxWorkers: 3,
     projects: [
       { test: { ...SHARED, name: 'main', include: ['tests/**/*.test.ts'], exclude: [ONLY_ON_MYSQL] } },
-      {
-        test: { ...SHARED, name: 'mysql', include: [ONLY_ON_MYSQL, ...ALSO_ON_MYSQL], env: { TEST_UPSTREAM: 'mysql' } },
-      },
+      { test: { ...ON_MYSQL, name: 'mysql', include: [ONLY_ON_MYSQL, ...ALSO_ON_MYSQL] } },
+      { test: { ...ON_MYSQL, name: 'mysql-more', include: MORE_ON_MYSQL } },
     ],
   },
 });

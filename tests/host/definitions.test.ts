@@ -5,7 +5,7 @@ import { eachBackend, startHost } from '../support/hosts.js';
 import { textResult } from '../support/mariadb.js';
 import { mysqlProgram } from '../support/mysql-server.js';
 import { scratchFolder, writeFiles } from '../support/scratch.js';
-import { onMysql } from '../support/upstream.js';
+import { onMysql, startUpstream } from '../support/upstream.js';
 import { runClient } from './server/run-program.js';
 
 const constant = (name, value) => `CREATE FUNCTION ${name}() RETURNS INT LANGUAGE LUA AS 'return ${value}'`;
@@ -181,4 +181,21 @@ function suite(context) {
       await expect.poll(() => late.rows('SELECT survivor()').catch(() => []), { timeout: 30_000 }).toEqual([['9']]);
     },
   );
+
+  test.runIf(isUpstream && !onMysql)('clients are served while the first catalog is being made', async () => {
+    const upstream = await startUpstream();
+    const notices = [];
+    const host = await startHost({ upstream: upstream.url, onNotice: (text) => notices.push(text) });
+    const [gate, maker] = [await upstream.connect(), await upstream.connect()];
+    onTestFinished(async () => {
+      for (const connection of [gate, maker]) connection.destroy();
+      await host.stop();
+      await upstream.stop();
+    });
+    await gate.query("DO GET_LOCK('gate', 0)");
+    await maker.query('CREATE DATABASE rowhook');
+    maker.query("CREATE TABLE rowhook.routines SELECT GET_LOCK('gate', 60) AS held").catch(() => {});
+    await expect.poll(() => String(notices), { timeout: 30_000 }).toContain('Lock wait');
+    expect(await host.rows('SELECT 1')).toEqual([['1']]);
+  });
 }

@@ -29,7 +29,7 @@ async function pristineDataFolder(program, install) {
  * `install` fills an empty data folder.
  */
 export async function startServerProcess(program, install, flags) {
-  const folder = mkdtempSync(join(tmpdir(), `rowhook-${basename(program)}-`));
+  const folder = mkdtempSync(join(process.env.TEST_SERVER_DIR ?? tmpdir(), `rowhook-${basename(program)}-`));
   await cp(await pristineDataFolder(program, install), join(folder, 'data'), { recursive: true });
   // It holds MySQL's UUID, which a replica must not share.
   rmSync(join(folder, 'data/auto.cnf'), { force: true });

@@ -44,6 +44,8 @@ export class Catalog {
   readonly #backend: Backend;
   readonly #events: CatalogEvents;
   #foldsNames = false;
+  /** Then a lock under which not even the table's comment can be read is that of its CREATE TABLE. */
+  #wasMissing = false;
   #session: Session | undefined;
   #timer: NodeJS.Timeout | undefined;
   #lastRead: Promise<void> = Promise.resolve();
@@ -144,16 +146,18 @@ export class Catalog {
     const kind = faultKind(error);
     if (kind === 'missing' && [...this.rows.keys()].every((key) => this.#changedMeanwhile.has(key))) {
       this.fault = undefined;
+      this.#wasMissing = true;
       return;
     }
     const kept = this.rows.size > 0 ? `. The ${this.rows.size} that were read last stay in use` : '';
     const message = `Cannot read the stored routines in rowhook.routines: ${messageOf(error)}${kept}`;
+    if ((kind === 'locked' || kind === 'denied') && this.readAt === undefined && this.#session) {
+      const mark = await hasRulesMark(this.#session).catch(() => undefined);
+      this.isMarkedWithRules = mark ?? (kind === 'locked' && !this.#wasMissing);
+    }
     // A server also denies access to a table that is not there, so that is no news before the first good read.
     if (message !== this.fault?.message && (kind !== 'denied' || this.readAt !== undefined))
       this.#events.onNotice(message);
-    if ((kind === 'locked' || kind === 'denied') && this.readAt === undefined && this.#session) {
-      this.isMarkedWithRules = (await hasRulesMark(this.#session).catch(() => undefined)) ?? kind === 'locked';
-    }
     this.fault = { kind, message };
     if (kind === 'other') await this.#disconnect();
   }
