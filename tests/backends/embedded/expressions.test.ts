@@ -66,7 +66,7 @@ const MATRIX = {
   ],
   'a string and a count': [
     `LEFT(A, B); RIGHT(A, B); SUBSTRING(A, B); SUBSTRING(A, -2, B); SUBSTRING(A, B, 2); REPEAT(A, B); LPAD(A, B, 'xy');
-    RPAD(A, B, ''); SUBSTRING_INDEX(A, ',', B); INSERT(A, B, 2, '-'); INSERT(A, 2, B, '-'); LOCATE('c', A, B); ELT(B, A, 'z')`,
+    RPAD(A, B, ''); SUBSTRING_INDEX(A, ',', B); SUBSTRING_INDEX(CONCAT(A, 'é, b, c'), CONCAT(',', ' '), B); INSERT(A, B, 2, '-'); INSERT(A, 2, B, '-'); LOCATE('c', A, B); ELT(B, A, 'z')`,
     's b n',
     'i n -2 NULL',
   ],

@@ -91,6 +91,13 @@ function substring(a: Value, start: Value, count?: Value): Value {
   });
 }
 
+/** DuckDB joins a list only with a constant separator, so the parts are measured instead. */
+function fromStartSql(text: string, delimiter: string, count: string): string {
+  const parts = `string_split(${text}, ${delimiter})[1:${count}]`;
+  const lengths = `list_transform(${parts}, lambda part: length(part) + length(${delimiter}))`;
+  return `left(${text}, CAST(list_sum(${lengths}) - length(${delimiter}) AS BIGINT))`;
+}
+
 function substringIndex(a: Value, b: Value, count: Value): Value {
   return onStrings([a, b], (text, delimiter) =>
     partOf(
@@ -99,7 +106,7 @@ function substringIndex(a: Value, b: Value, count: Value): Value {
         [text.sql, delimiter.sql, asCount(count)],
         (x, d, n) =>
           `CASE WHEN ${x} IS NULL OR ${d} IS NULL OR ${n} IS NULL THEN NULL WHEN ${n} = 0 OR ${d} = '' THEN ''
-        WHEN ${n} = 1 THEN split_part(${x}, ${d}, 1) WHEN ${n} > 0 THEN array_to_string(string_split(${x}, ${d})[1:${n}], ${d})
+        WHEN ${n} = 1 THEN split_part(${x}, ${d}, 1) WHEN ${n} > 0 THEN ${fromStartSql(x, d, n)}
         WHEN length(${d}) = 1 AND ${n} = -1 THEN split_part(${x}, ${d}, -1) ELSE ${fromEndSql(x, d, `-${n}`)} END`,
       ),
     ),
