@@ -1,4 +1,5 @@
 import { randomInt } from 'node:crypto';
+import { doubledSlots } from '../../core/hash-slots.js';
 
 // Unknown to clients, so that nobody can choose keys that collide.
 const SEED = randomInt(2 ** 31);
@@ -61,7 +62,7 @@ export class KeyMap<Value> {
     this.offsets.push(start + key.length);
     slots[slot] = hash;
     slots[slot + 1] = place + 1;
-    if (4 * this.values.length > slots.length) this.#growSlots();
+    if (4 * this.values.length > slots.length) this.#slots = doubledSlots(slots);
     return place;
   }
 
@@ -80,20 +81,6 @@ export class KeyMap<Value> {
       if (at === key.length) break;
     }
     return slot;
-  }
-
-  #growSlots(): void {
-    const old = this.#slots;
-    const slots = new Int32Array(2 * old.length);
-    const mask = slots.length - 2;
-    for (let from = 0; from < old.length; from += 2) {
-      if (old[from + 1] === 0) continue;
-      let slot = (old[from]! << 1) & mask;
-      while (slots[slot + 1] !== 0) slot = (slot + 2) & mask;
-      slots[slot] = old[from]!;
-      slots[slot + 1] = old[from + 1]!;
-    }
-    this.#slots = slots;
   }
 }
 

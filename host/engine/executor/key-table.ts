@@ -2,6 +2,7 @@ import { randomInt } from 'node:crypto';
 import type { Batch, Vector } from '../../../core/batch.js';
 import { type Account, UNLIMITED } from '../../../core/budget.js';
 import { sqlError } from '../../../core/errors.js';
+import { doubledSlots } from '../../../core/hash-slots.js';
 
 export const MAX_KEYS = 2 ** 25;
 const MAX_KEY_BYTES = 2 ** 30;
@@ -104,18 +105,8 @@ export class KeyTable {
   }
 
   #growSlots(): void {
-    const old = this.#slots;
-    this.#account.charge(old.byteLength);
-    const slots = new Int32Array(2 * old.length);
-    const mask = slots.length - 2;
-    for (let from = 0; from < old.length; from += 2) {
-      if (old[from + 1] === 0) continue;
-      let slot = (old[from]! << 1) & mask;
-      while (slots[slot + 1] !== 0) slot = (slot + 2) & mask;
-      slots[slot] = old[from]!;
-      slots[slot + 1] = old[from + 1]!;
-    }
-    this.#slots = slots;
+    this.#account.charge(this.#slots.byteLength);
+    this.#slots = doubledSlots(this.#slots);
   }
 
   #grown(array: Int32Array, length: number): Int32Array<ArrayBuffer> {
