@@ -20,7 +20,7 @@ const ALSO_ON_MYSQL = testFiles([
   'host/server/{handshakes,reading,relay}',
 ]);
 
-/** More of them, which CI has no time for. */
+/** CI has no time for these, nor for `MORE`. */
 const MORE_ON_MYSQL = testFiles([
   'analyse/advise/{changes,ddl,gentle,online-tools,round-trip,schema}',
   'analyse/collation',
@@ -32,12 +32,23 @@ const MORE_ON_MYSQL = testFiles([
   'backends/upstream/*',
 ]);
 
+/** Slow comparisons of parts that seldom change. */
+const MORE = testFiles([
+  'analyse/advise/{gentle,round-trip}',
+  'analyse/{collation,differential}',
+  'backends/embedded/expressions',
+  'host/at-size',
+  'native/oracle',
+  'package/install',
+]);
+
 export default defineConfig({
   test: {
     globalSetup: ['tests/support/global-setup.ts'],
     maxWorkers: 3,
     projects: [
-      { test: { ...SHARED, name: 'main', include: ['tests/**/*.test.ts'], exclude: [ONLY_ON_MYSQL] } },
+      { test: { ...SHARED, name: 'main', include: ['tests/**/*.test.ts'], exclude: [ONLY_ON_MYSQL, ...MORE] } },
+      { test: { ...SHARED, name: 'main-more', include: MORE } },
       { test: { ...ON_MYSQL, name: 'mysql', include: [ONLY_ON_MYSQL, ...ALSO_ON_MYSQL] } },
       { test: { ...ON_MYSQL, name: 'mysql-more', include: MORE_ON_MYSQL } },
     ],

@@ -76,8 +76,8 @@ export class CommandChannel implements RowSource {
     });
   }
 
-  /** The columns of a statement, without running it. */
-  async describe(sql: Buffer): Promise<readonly ColumnDefinition[]> {
+  /** The columns of a statement, without running it. Undefined if the server cannot prepare it. */
+  async describe(sql: Buffer): Promise<readonly ColumnDefinition[] | undefined> {
     await this.#begin();
     try {
       this.#command(COMMAND.prepare).bytes(sql).end();
@@ -86,8 +86,18 @@ export class CommandChannel implements RowSource {
       this.#close(prepared);
       return prepared.definitions;
     } catch (error) {
-      if (!isUnpreparable(error)) throw error;
-      this.#command(COMMAND.query).text('(').bytes(sql).text('\n) LIMIT 0').end();
+      if (isUnpreparable(error)) return undefined;
+      throw error;
+    } finally {
+      this.isBusy = false;
+    }
+  }
+
+  /** The columns of a query that has no rows. */
+  async describeEmpty(sql: Buffer): Promise<readonly ColumnDefinition[]> {
+    await this.#begin();
+    try {
+      this.#command(COMMAND.query).bytes(sql).end();
       this.stream.flush();
       const definitions = await this.#readDefinitions(new ByteReader(await this.#readOrThrow()).length());
       this.#complete(await this.#readOrThrow());

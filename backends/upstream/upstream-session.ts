@@ -5,7 +5,7 @@ import type { Column } from '../../core/column.js';
 import { isError, sqlError, toSqlError } from '../../core/errors.js';
 import { type Result, readAll } from '../../core/result.js';
 import { Lexer, type SqlMode } from '../../core/sql/lexer.js';
-import { hasToken } from '../../core/sql/read-tokens.js';
+import { hasToken, readTokens } from '../../core/sql/read-tokens.js';
 import { familyOf } from '../../core/sql-type.js';
 import { columnOf } from '../../protocol/column-definition.js';
 import { COMMAND, FIELD_TYPE, STATUS } from '../../protocol/constants.js';
@@ -20,8 +20,10 @@ import { stage } from './stage.js';
 import { StagedTables } from './staged-tables.js';
 import type { UpstreamLink } from './upstream-link.js';
 import type { UpstreamServer } from './upstream-server.js';
+import { withoutRows } from './without-rows.js';
 
 const DIAGNOSTICS = /^\s*show\s+(?:warnings|errors|count)\b/i;
+const SET_OPERATORS = new Set(['INTERSECT', 'EXCEPT', 'MINUS']);
 const ROW_KEYWORDS = new Set(['SELECT', 'WITH', 'VALUES', 'TABLE', '(']);
 
 /** A session on a connection that is logged in: our own, or one that is borrowed from a client between its commands. */
@@ -153,7 +155,11 @@ export class UpstreamSession implements Session {
     const collations = await this.#server.collations(this);
     const bytes = await this.settings.encode(select);
     await this.settings.switchResults(null);
-    return (await this.#channel.describe(bytes)).map((definition) => {
+    let definitions = (await this.#isSafeToPrepare(select)) ? await this.#channel.describe(bytes) : undefined;
+    definitions ??= await this.#channel.describeEmpty(
+      await this.settings.encode(withoutRows(await readTokens(select, this.sqlMode))),
+    );
+    return definitions.map((definition) => {
       const name = collations.get(definition.collationId) ?? 'binary';
       // Unconverted, the length of a TEXT is the bytes that it holds.
       const column = columnOf(
@@ -225,9 +231,16 @@ export class UpstreamSession implements Session {
     return (this.#channel.status & flag) !== 0;
   }
 
+  /** MariaDB 10.11 crashes when it prepares a recursive CTE that has INTERSECT and that the query does not read. */
+  async #isSafeToPrepare(sql: string): Promise<boolean> {
+    if (this.flavor !== 'mariadb' || !/recursive/i.test(sql)) return true;
+    return !(await hasToken(sql, this.sqlMode, ({ keyword }) => SET_OPERATORS.has(keyword)));
+  }
+
   async #isBetterPrepared(sql: string): Promise<boolean> {
     const mode = this.sqlMode;
     if (!ROW_KEYWORDS.has(new Lexer(sql, mode).next().keyword)) return false;
+    if (!(await this.#isSafeToPrepare(sql))) return false;
     return !sql.includes('?') || !(await hasToken(sql, mode, ({ keyword }) => keyword === '?'));
   }
 }

@@ -98,6 +98,15 @@ besideStoredTwins('the meaning of a statement with calls', {
     "INSERT IGNORE INTO item VALUES (same(5), same(300), same_text('too long'))",
     'SELECT * FROM item',
   ],
+  'mariadb: a recursive CTE with INTERSECT, which a probe does not read': [
+    ...T,
+    ...['same(id) = 1', 'id = same(LENGTH(1))', 'id = 1'].flatMap((first) =>
+      ['SELECT * FROM r WHERE same(i) > 0 ORDER BY i', 'SELECT same(id) FROM t ORDER BY id'].map(
+        (query) => `WITH RECURSIVE r (i) AS (SELECT id FROM t WHERE ${first}
+          UNION SELECT t.id FROM r, t WHERE t.id = r.i + 1 INTERSECT SELECT t.id FROM r, t WHERE t.id > r.i) ${query}`,
+      ),
+    ),
+  ],
   'a CASE with 3,000 calls': [...T, `SELECT CASE id ${branches} END AS picked FROM t ORDER BY id`],
   'server: cp932 keeps its two spellings of a character': inCharset('cp932', ['8790', '81E0']),
   'server: cp1250 keeps its undefined bytes': inCharset('cp1250', ['81', '8A']),
