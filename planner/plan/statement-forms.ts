@@ -2,10 +2,10 @@
 import type { Span } from '../syntax/source.js';
 import { columnName } from '../syntax/traits.js';
 import type { Block, Query, Statement } from '../syntax/tree.js';
+import { levelOf } from './collect-steps.js';
 import type { Context } from './context.js';
 import type { Plan, Sql, Trace } from './plan.js';
-import { clause, join, sql } from './sql.js';
-import { optional } from './walk.js';
+import { join, sql } from './sql.js';
 
 /** Lifts `sql_select_limit`. Every backend takes this figure. */
 export const NO_LIMIT = 'LIMIT 4611686018427387903';
@@ -83,14 +83,8 @@ function rehearsal({ source, text }: Context, statement: Statement, verb: number
 function changeQuery(context: Context, statement: Extract<Statement, { kind: 'change' }>): Sql {
   const { text } = context;
   const { start, verb, block } = statement;
-  const from = clause(
-    'FROM',
-    optional(block.from).map((span) => text.of(span)),
-  );
-  const where = clause(
-    'WHERE',
-    optional(block.where).map((span) => text.of(span)),
-  );
+  const { from } = levelOf(context, block);
+  const where = block.where ? sql` WHERE ${text.of(block.where)}` : [];
   return sql`${text.of({ start, end: verb })} SELECT ${valueList(context, block)}${from}${where} ${NO_LIMIT}`;
 }
 
