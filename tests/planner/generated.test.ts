@@ -6,7 +6,7 @@ import { CREATE_PROCEDURE, GENERATED_TABLES } from './generator/tables.js';
 import { besideOracle } from './oracle.js';
 
 const SEED = Number(process.env.PLANNER_SEED ?? 1);
-const COUNT = Number(process.env.PLANNER_STATEMENTS ?? 100);
+const COUNT = Number(process.env.PLANNER_STATEMENTS ?? 200);
 const WRONG_VALUE = 1411;
 
 besideOracle('generated statements', (context) => {

@@ -33,7 +33,7 @@ test('damaged statements are planned or refused with a SQL error', () => {
       if (!(error instanceof SqlError)) throw error;
     }
   });
-  fc.assert(property, { seed: 3, numRuns: 4000 });
+  fc.assert(property, { seed: 3, numRuns: 10_000 });
 });
 
 test.each([

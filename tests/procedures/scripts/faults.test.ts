@@ -14,8 +14,8 @@ const FAULTS = [
     'a memory bomb',
     1037,
     {
-      lua: "local t, s = {}, ('x'):rep(1e6) for i = 1, 1e9 do t[i] = s .. i end",
-      js: 'const a = []; for (;;) a.push(new Uint8Array(1e6).fill(1))',
+      lua: "local t, s = {}, ('x'):rep(1e5) for i = 1, 1e9 do t[i] = s .. i end",
+      js: 'const a = []; for (;;) a.push(new Uint8Array(1e6))',
     },
   ],
   [
